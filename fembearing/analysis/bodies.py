@@ -1,0 +1,171 @@
+"""Bodies made ready for calculation: each one's form, and the map from its unknowns to any port."""
+
+from __future__ import annotations
+
+import copy
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from ..arrays import Floats
+from ..fem import rigid
+from ..fem.forms import Form, RigidForm
+from ..fem.mesh import Mesh
+from ..fem.region import Region
+from ..fem.rows import Rows
+from ..model.body import Material
+from . import sites
+from .geometry import Geometry
+from .ports import Footprint, Port
+from .results import MeshSize
+
+if TYPE_CHECKING:
+    from ..fem.meshed import MeshedForm
+
+
+class Field(Protocol):
+    """A body's motion in several states, kept for pictures and export."""
+
+    @property
+    def material(self) -> Material | None:
+        """The material that strains in this motion; none if the body is rigid."""
+
+    def nodal(self) -> tuple[Mesh, Floats] | None:
+        """The mesh and its (nodes, 3, states) displacements; none if the body has no shape."""
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """The box that holds a port's patch, and the patch's area."""
+
+    region: Region
+    area: float
+
+
+class Prepared(Protocol):
+    @property
+    def form(self) -> Form: ...
+
+    @property
+    def mesh_size(self) -> MeshSize | None: ...
+
+    def rows(self, port: Port) -> Rows: ...
+
+    def found(self, port: Port) -> Found | None: ...
+
+    def field(self, unknowns: Floats) -> Field: ...
+
+
+@dataclass(frozen=True, eq=False)
+class RigidField:
+    geometry: Geometry | None
+    centre: Floats
+    motions: Floats
+    material = None
+
+    def nodal(self) -> tuple[Mesh, Floats] | None:
+        if self.geometry is None:
+            return None
+        mesh = self.geometry.outline()
+        return mesh, rigid.displacements(mesh.points - self.centre) @ self.motions
+
+
+@dataclass(frozen=True, eq=False)
+class NodalField:
+    mesh: Mesh
+    material: Material
+    unknowns: Floats
+
+    def nodal(self) -> tuple[Mesh, Floats]:
+        return self.mesh, self.unknowns.reshape(len(self.mesh.points), 3, -1)
+
+
+class RigidBody:
+    mesh_size = None
+
+    def __init__(self, inertia: rigid.Inertia, geometry: Geometry | None) -> None:
+        self.form, self._geometry = RigidForm(inertia), geometry
+
+    def rows(self, port: Port) -> Rows:
+        return Rows(np.arange(6), port.rigid(self.form.inertia.centre))
+
+    def found(self, port: Port) -> None:
+        return None
+
+    def field(self, unknowns: Floats) -> Field:
+        return RigidField(self._geometry, self.form.inertia.centre, unknowns)
+
+
+class MeshedBody:
+    """Assembly and factorisation wait until ``form`` is first used, so that a misplaced patch is reported at once."""
+
+    def __init__(self, mesh: Mesh, material: Material) -> None:
+        self.mesh, self.material = mesh, material
+        self.mesh_size = MeshSize(mesh.cell.name, len(mesh.cells), mesh.unknowns)
+        self._ports: dict[Port, tuple[Rows, Found]] = {}
+        self._original, self._stiffen = self, 1.0
+
+    def stiffened(self, factor: float) -> MeshedBody:
+        """The body with its modulus multiplied. It shares this one's factorisation and ports."""
+        if factor == 1:
+            return self
+        other = copy.copy(self)
+        other.material = Material(**vars(self.material) | {"modulus": self.material.modulus * factor})
+        other._stiffen = factor
+        vars(other).pop("form", None)
+        return other
+
+    @functools.cached_property
+    def form(self) -> MeshedForm:
+        from ..fem.meshed import MeshedForm
+
+        if self._original is not self:
+            return self._original.form.stiffened(self._stiffen)
+        return MeshedForm(self.mesh, self.material.modulus, self.material.poisson, self.material.density)
+
+    def rows(self, port: Port) -> Rows:
+        return self._port(port)[0]
+
+    def found(self, port: Port) -> Found:
+        return self._port(port)[1]
+
+    def field(self, unknowns: Floats) -> Field:
+        return NodalField(self.mesh, self.material, unknowns)
+
+    def _port(self, port: Port) -> tuple[Rows, Found]:
+        if port not in self._ports:
+            region = sites.region_of(port, self.mesh)
+            patch = sites.patch_of(port, self.mesh, region)
+            rows = patch.polynomial_fit(region) if port.flexing and region else patch.rigid_fit(np.array(port.at))
+            self._ports[port] = rows, Found(region or Region.round(self.mesh.points[patch.nodes.ravel()]), patch.area)
+        return self._ports[port]
+
+
+def fine_regions(outline: Mesh, ports: Sequence[Port]) -> list[Region]:
+    """Where these ports need a fine mesh. Under a rail that is its whole length, so that any position can use it."""
+    regions: list[Region] = []
+    for port in ports:
+        region = sites.region_of(port, outline)
+        patch = sites.patch_of(port, outline, region)
+        if region is None:
+            continue
+        if isinstance(port.site, Footprint) and port.site.under_rail:
+            middle = region.local(outline.points.mean(axis=0))[0]
+            size = np.array([2 * outline.size, *region.size[1:]])
+            region = Region(region.centre + middle * region.axes[0], size, region.axes)
+        elif not isinstance(port.site, Footprint):
+            region = _tightened(region, patch.points)
+        regions.append(region)
+    return regions
+
+
+def _tightened(region: Region, points: Floats) -> Region:
+    """A generous box round a small face, shrunk to about that face."""
+    local = region.local(points)
+    low, high = local.min(axis=0), local.max(axis=0)
+    loose = high - low < 0.9 * region.size
+    centre = region.centre + np.where(loose, (low + high) / 2, 0) @ region.axes
+    return Region(centre, np.where(loose, high - low, region.size), region.axes)

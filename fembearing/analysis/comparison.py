@@ -1,0 +1,122 @@
+"""The same machine at every level of modelling, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.machine import Model
+from .network import BEARINGS
+from .results import FORMAT, NOT_IN_JSON, plain
+from .solution import Solution
+from .workshop import Options
+
+LEVELS = ("rigid", "flexible", "stiff")
+
+
+@dataclass(frozen=True)
+class Row:
+    """One ``quantity`` (in the SI ``unit``) with rigid, flexible and stiff-stuff bodies.
+
+    ``flexible_percent`` and ``stiff_percent`` are the differences from the rigid value; none if that is zero.
+    """
+
+    quantity: str
+    unit: str
+    rigid: float
+    flexible: float
+    stiff: float
+    flexible_percent: float | None
+    stiff_percent: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SideBySide:
+    model: Model = field(metadata=NOT_IN_JSON)
+    stiffen: float
+    tolerance: float
+    rigid_is_enough: bool
+    verdict: str
+    rows: dict[str, list[Row]]
+    skipped: dict[str, str]
+    results: dict[str, dict[str, Solution]]
+
+    @classmethod
+    def _of(cls, model: Model, solve: Callable[[Options], Solution], stiffen: float, tolerance: float) -> Self:
+        results: dict[str, dict[str, Solution]] = {}
+        errors: dict[str, InputError] = {}
+        for bearings in BEARINGS:
+            flexible = Options(bearings=bearings)
+            levels = (replace(flexible, rigid=True), flexible, replace(flexible, stiffen=stiffen))
+            try:
+                results[bearings] = dict(zip(LEVELS, map(solve, levels), strict=True))
+            except InputError as error:  # One rail on single springs is free to roll, but holds on four.
+                errors[bearings] = error
+        if not results:
+            raise errors[BEARINGS[0]]
+        rows = {bearings: _rows(levels) for bearings, levels in results.items()}
+        enough, verdict = _verdict(model, rows, tolerance)
+        return cls(model, stiffen, tolerance, enough, verdict, rows, {k: str(e) for k, e in errors.items()}, results)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``fembearing compare --json`` prints."""
+        return {"format": FORMAT, "name": self.model.name, **plain(self)}
+
+
+def headline(solution: Solution) -> Iterator[tuple[str, str, float]]:
+    """The figures that a design is judged by: each one's name, SI unit and value."""
+    for point, compliance in solution.compliance.items():
+        for axis in range(3 if compliance is not None else 0):
+            yield f"stiffness at {point} in {'xyz'[axis]}", "N/m", float(1 / np.asarray(compliance)[axis, axis])
+    blocks = [name for name, link in solution._states.network.links.items() if link.kind == "block"]
+    for name, case in solution.cases.items():
+        for point, result in case.points.items():
+            yield f"deflection of {point} in case {name}", "m", float(np.linalg.norm(result.displacement))
+        if blocks:
+            largest = max(float(np.linalg.norm(case.links[block].force)) for block in blocks)
+            yield f"largest block load in case {name}", "N", largest
+    for index, frequency in enumerate(solution.frequencies[solution.frequencies > 0][:3]):
+        yield f"frequency {index + 1}", "Hz", float(frequency)
+
+
+def _rows(levels: dict[str, Solution]) -> list[Row]:
+    rigid, flexible, stiff = ({(name, unit): v for name, unit, v in headline(levels[level])} for level in LEVELS)
+    rows = []
+    for key, base in rigid.items():
+        if key in flexible and key in stiff:
+            nothing = base <= 1e-9 * flexible[key] or base == 0
+            percents = (None if nothing else 100 * (level[key] / base - 1) for level in (flexible, stiff))
+            rows.append(Row(*key, base, flexible[key], stiff[key], *percents))
+    return rows
+
+
+def _verdict(model: Model, rows: dict[str, list[Row]], tolerance: float) -> tuple[bool, str]:
+    if all(body.mass is not None for body in model.bodies.values()):
+        return (
+            True,
+            "Every body is given by its mass alone, so the rigid model is all there is.",
+        )
+    found = [(row, bearings) for bearings, own in rows.items() for row in own if row.flexible != row.rigid]
+    if not found:
+        return (
+            False,
+            "The rigid model is not good enough: it gives no stiffness and no frequency to compare.",
+        )
+    worst, bearings = max(found, key=lambda pair: _departure(pair[0]))
+    if worst.flexible_percent is None:
+        return False, f"The rigid model is not good enough: it misses the {worst.quantity} altogether ({bearings})."
+    change = f"{abs(worst.flexible_percent):.{0 if abs(worst.flexible_percent) >= 20 else 1}f} %"
+    change += " higher" if worst.flexible_percent > 0 else " lower"
+    finding = f"with flexible bodies, {worst.quantity} is {change} ({bearings})"
+    if all(abs(row.flexible_percent or 0) <= 100 * tolerance for row, _ in found):
+        return True, f"The rigid model is good enough, to within {100 * tolerance:g} %: at worst, {finding}."
+    return False, f"The rigid model is not good enough: {finding}."
+
+
+def _departure(row: Row) -> float:
+    """A half and a double are equally far off."""
+    return np.inf if row.flexible_percent is None or row.flexible == 0 else abs(float(np.log(row.flexible / row.rigid)))

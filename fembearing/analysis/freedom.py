@@ -1,0 +1,65 @@
+"""Motions that nothing holds: refusing the loads that would drive them, in words that name the place."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from . import wording
+from .machine import Machine
+from .ports import Port
+
+_DRIVEN = 1e-6
+"""The part of a case's loads that may act along a free motion: what rounding in typed coordinates leaves."""
+
+
+def check_held(machine: Machine, loads: Floats, keys: list[str]) -> None:
+    """Refuse the first column of loads that would set a body moving."""
+    system = machine.system
+    if not system.free.size:
+        return
+    driving = system.free.T @ (system.scale[:, None] * system.resultants(loads))
+    for column, key in enumerate(keys):
+        size = sum(
+            np.abs(body.form.rigid_motions * system.scale[:6]).T @ np.abs(loads[machine.spans[name], column])
+            for name, body in machine.bodies.items()
+        )
+        if np.linalg.norm(driving[:, column]) > _DRIVEN * np.linalg.norm(size):
+            body, motion, remedy = describe(machine, system.free @ driving[:, column])
+            raise InputError(key, f"the body {body!r} is free to {motion}, and this load would move it", remedy)
+
+
+def is_held(machine: Machine, port: Port) -> bool:
+    """Whether no free motion displaces a port."""
+    system = machine.system
+    free = (system.scale[:, None] * system.free)[machine.motions_of(port.body)]
+    return bool(np.abs(port.rigid(machine.bodies[port.body].form.inertia.centre)[:3] @ free).max(initial=0) < _DRIVEN)
+
+
+def describe(machine: Machine, scaled: Floats) -> tuple[str, str, str]:
+    """For a free motion in units of the system's scale: the body at fault, how it moves, and what would hold it."""
+    motion = machine.system.scale * scaled
+
+    def at(body: str, place: Floats) -> Floats:
+        if body not in machine.bodies:
+            return np.zeros(6)
+        own = motion[machine.motions_of(body)]
+        arm = place - machine.network.offsets[body] - machine.bodies[body].form.inertia.centre
+        return np.concatenate([own[:3] + np.cross(own[3:], arm), own[3:] * machine.length])
+
+    slips = {}
+    for name, body in machine.bodies.items():
+        centre, axis = body.form.inertia.centre + machine.network.offsets[name], machine.axis_of(name)
+        slips[name] = at(name, centre) - (0 if axis is None else at(machine.model.axes[axis].fixed, centre))
+    name = max(slips, key=lambda name: float(np.linalg.norm(slips[name])))
+    if (axis := machine.axis_of(name)) is None:
+        return name, "move in any direction: nothing holds it", 'Mount it on an axis whose fixed side is "ground"'
+    slide, turn = np.split(slips[name], 2)
+    travel, lateral, normal = machine.frame_of(name)
+    driveless = machine.model.axes[axis].drive is None and abs(slide @ travel) > _DRIVEN * np.linalg.norm(slips[name])
+    if driveless or np.linalg.norm(turn) <= _DRIVEN * np.linalg.norm(slide):
+        return name, f"slide along {wording.direction(travel)}, its travel", f"Give axes.{axis} a drive"
+    word = ("roll", "pitch", "yaw")[int(np.abs(np.array([travel, lateral, normal]) @ turn).argmax())]
+    remedy = f"Add blocks out of line, state the block's {word}_stiffness, or model it as four-springs or solid"
+    return name, f"{word} (turn about {wording.direction(turn)})", remedy

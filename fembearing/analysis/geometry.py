@@ -1,0 +1,65 @@
+"""A body's shape, whatever describes it."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from ..errors import InputError
+from ..fem.boxes import Grid
+from ..fem.grading import Zone, graded
+from ..fem.mesh import Mesh
+from ..fem.region import Region
+from ..fem.rigid import Inertia
+from ..model.body import Body
+from ..model.geometry import rotation_matrix
+
+
+class Geometry(Protocol):
+    """A shape in its place in the machine."""
+
+    def inertia(self, density: float) -> Inertia: ...
+
+    def outline(self) -> Mesh:
+        """A mesh that has the shape, and need not be fine."""
+
+    def mesh(self, patches: Sequence[Region], refine: float) -> Mesh:
+        """A mesh for calculation, fine enough at the given patches."""
+
+
+class Boxes:
+    """The shape of a body that is built from boxes."""
+
+    def __init__(self, body: Body) -> None:
+        add, cut = ([box.centre + np.outer((-0.5, 0.5), box.size) for box in boxes] for boxes in (body.add, body.cut))
+        self._grid = Grid.of_boxes(add, cut)
+        if not self._grid.filled.any():
+            raise InputError("cut", "the cuts leave nothing of the body", "Check their centres and sizes")
+        self._rotation, self._shift = rotation_matrix(body.rotate), np.array(body.translate or (0.0, 0.0, 0.0))
+        self._size = body.mesh_size
+
+    def inertia(self, density: float) -> Inertia:
+        own, turn = self._grid.inertia(density), self._rotation
+        return Inertia(own.mass, turn @ own.centre + self._shift, turn @ own.tensor @ turn.T)
+
+    def outline(self) -> Mesh:
+        return self._outline
+
+    def mesh(self, patches: Sequence[Region], refine: float) -> Mesh:
+        if (pieces := self._grid.pieces()) > 1:
+            cause = f"the boxes make {pieces} pieces that share no face"
+            raise InputError("add", cause, "Make them overlap or touch, or give each piece a body of its own")
+        grid = graded(self._grid, [self._zone(patch) for patch in patches], self._size, refine)
+        return grid.mesh().placed(self._rotation, self._shift)
+
+    @functools.cached_property
+    def _outline(self) -> Mesh:
+        return self._grid.mesh().placed(self._rotation, self._shift)
+
+    def _zone(self, patch: Region) -> Zone:
+        corners = (patch.corners() - self._shift) @ self._rotation
+        square = np.abs(patch.axes @ self._rotation).max(axis=1).min() > 1 - 1e-9
+        return Zone(corners.min(axis=0), corners.max(axis=0), patch.side, bool(square))

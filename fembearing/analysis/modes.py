@@ -1,0 +1,76 @@
+"""Natural frequencies, and a designer's names for the modes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from ..fem import rigid
+from ..fem.eigen import lowest_modes
+from .machine import Machine
+from .results import Mode
+
+_ON_AXIS = ("axial", "lateral", "bounce", "roll", "pitch", "yaw")
+_OFF_AXIS = ("along x", "along y", "along z", "about x", "about y", "about z")
+_NAMED = 0.2
+"""The share of a mode's kinetic energy that earns a motion a place in its name."""
+
+
+def solve_modes(machine: Machine) -> tuple[list[Mode], Floats]:
+    """The modes, free motions first, and their shapes (of unit modal mass) as columns."""
+    system = machine.system
+    free = system.free.shape[1]
+    count = machine.options.modes
+    if count is None:
+        count = 6 * len(machine.bodies) + (free if system.size > 6 * len(machine.bodies) else 0)
+    squares, shapes = lowest_modes(system, count - free)
+    squares = np.concatenate([np.zeros(free), squares])
+    shapes = np.hstack([system.rigid(system.scale[:, None] * system.free), shapes])
+    momenta = system.mass(shapes)
+    labels, parts = _motion_parts(machine, momenta)
+    for group in np.split(np.arange(len(squares)), np.flatnonzero(np.diff(squares) > 1e-9 * squares[1:]) + 1):
+        # Any mix of modes of one frequency is a mode: choose the mixes that are the purest motions.
+        mix = _unmixed(shapes[:, group].T @ momenta[:, group], parts[:, group])
+        shapes[:, group], momenta[:, group], parts[:, group] = (a[:, group] @ mix for a in (shapes, momenta, parts))
+    shapes = shapes * np.sign(shapes[np.abs(shapes).argmax(axis=0), np.arange(len(squares))])
+    modes = []
+    for index, square in enumerate(squares[:count]):
+        shares = dict(zip(labels, parts[:, index] ** 2, strict=True))
+        for name, span in machine.spans.items():
+            whole = abs(shapes[span, index] @ momenta[span, index])
+            if span.stop - span.start > 6:
+                shares[name, "flexing"] = max(0.0, whole - sum(v for (body, _), v in shares.items() if body == name))
+        modes.append(_mode(float(np.sqrt(square) / (2 * np.pi)), shares, several=len(machine.bodies) > 1))
+    return modes, shapes[:, :count]
+
+
+def _motion_parts(machine: Machine, momenta: Floats) -> tuple[list[tuple[str, str]], Floats]:
+    """Each mode's rigid motions of each body, in its axis's frame, scaled so that their squares are energies."""
+    resultants = machine.system.resultants(momenta)
+    labels, rows = [], []
+    for name, body in machine.bodies.items():
+        laden, axes = machine.laden(name), machine.frame_of(name)
+        about_centre = rigid.transport(body.form.inertia.centre - laden.centre).T @ resultants[machine.motions_of(name)]
+        local = rigid.twice(axes) @ about_centre
+        values, vectors = np.linalg.eigh(axes @ laden.tensor @ axes.T)
+        keep = values > 1e-12 * laden.mass * machine.length**2
+        inverse_root = (vectors[:, keep] / np.sqrt(values[keep])) @ vectors[:, keep].T
+        rows += [local[:3] / np.sqrt(laden.mass), inverse_root @ local[3:]]
+        labels += [(name, word) for word in (_OFF_AXIS if machine.axis_of(name) is None else _ON_AXIS)]
+    return labels, np.vstack(rows)
+
+
+def _unmixed(mass: Floats, parts: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(mass)
+    # A free motion may have no mass, and then keeps its size.
+    unit = vectors / np.sqrt(np.where(values > 1e-13 * values.max(initial=0), values, 1))
+    ranked = (parts @ unit).T * np.arange(len(parts), 0, -1) @ (parts @ unit)
+    return np.asarray(unit @ np.linalg.eigh(ranked)[1][:, ::-1])
+
+
+def _mode(frequency: float, energies: dict[tuple[str, str], float], several: bool) -> Mode:
+    ranked = sorted(energies.items(), key=lambda item: -item[1])
+    shares = {f"{body} {word}" if several else word: float(share) for (body, word), share in ranked if share >= 5e-4}
+    words = [word for rank, (word, share) in enumerate(shares.items()) if rank == 0 or share >= _NAMED]
+    name = " + ".join(words[:3]) or "no mass"
+    return Mode(frequency, name if frequency else f"free: {name}", shares)

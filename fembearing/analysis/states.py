@@ -1,0 +1,105 @@
+"""The whole machine's motion in each load case and mode, as meshes for pictures and export."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..fem import rigid
+from ..fem.mesh import Mesh
+from ..fem.region import Region
+from ..model.axis import GROUND
+from .bodies import Field, RigidField
+from .machine import Machine
+from .network import Network
+from .ports import Footprint, Link, Port
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A body, or a block's solid, in its place at the axes' positions."""
+
+    name: str
+    mesh: Mesh
+    displacements: Floats
+    """(nodes, 3, states)"""
+    tensor: Floats | None
+    """The elasticity tensor in the global frame; none for a rigid body."""
+    is_solid: bool = False
+
+    def stress(self, state: int) -> Floats:
+        """At each node, as (xx, yy, zz, xy, yz, xz) in Pa. A rigid body has none to report, and gives zeros."""
+        from ..fem.stress import nodal_stress
+
+        if self.tensor is None:
+            return np.zeros((len(self.mesh.points), 6))
+        return nodal_stress(self.mesh, self.tensor, self.displacements[..., state])
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """The states are the load cases in order, then the modes. No factorisation is kept."""
+
+    network: Network
+    fields: dict[str, Field]
+    ports: dict[Port, Floats]
+    centres: dict[str, Floats]
+    """Each body's centre of mass, at the axes' positions."""
+    regions: dict[Port, Region]
+    """The box of each patch on a meshed body."""
+    count: int
+
+    @classmethod
+    def of(cls, machine: Machine, unknowns: Floats) -> States:
+        return cls(
+            machine.network,
+            {name: body.field(unknowns[machine.spans[name]]) for name, body in machine.bodies.items()},
+            {port: rows @ unknowns for port, rows in machine.rows.items()},
+            {name: body.form.inertia.centre + machine.network.offsets[name] for name, body in machine.bodies.items()},
+            {port: found.region for port in machine.rows if (found := machine.bodies[port.body].found(port))},
+            unknowns.shape[1],
+        )
+
+    def motion(self, port: Port) -> Floats:
+        """A port's (coordinates, states)."""
+        return np.zeros((port.size, self.count)) if port.body == GROUND else self.ports[port]
+
+    def follow(self, port: Port, points: Floats) -> Floats:
+        """The (points, 3, states) displacements of points that are fixed to a port's frame."""
+        return np.asarray(rigid.displacements(points - self.network.place(port)) @ self.motion(port))
+
+    def spider(self, body: str) -> tuple[Floats, Floats]:
+        """What stands for a body with no shape: its centre of mass and then its ports, and their displacements."""
+        ports = [port for port in self.ports if port.body == body and not port.flexing]
+        points = np.array([self.centres[body], *map(self.network.place, ports)])
+        field = self.fields[body]
+        assert isinstance(field, RigidField)
+        return points, rigid.displacements(points - self.centres[body]) @ field.motions
+
+    def shapeless(self) -> list[str]:
+        """The bodies that are given by their mass alone."""
+        return [name for name, field in self.fields.items() if isinstance(field, RigidField) and field.geometry is None]
+
+    def parts(self) -> list[Part]:
+        from ..fem.assembly import isotropic
+
+        parts = []
+        for name, field in self.fields.items():
+            if (nodal := field.nodal()) is not None:
+                material = field.material
+                tensor = isotropic(material.modulus, material.poisson) if material else None
+                parts.append(Part(name, nodal[0].placed(np.eye(3), self.network.offsets[name]), nodal[1], tensor))
+        return parts + [self._solid(link) for link in self.network.links.values() if link.ports[-1].flexing]
+
+    def _solid(self, link: Link) -> Part:
+        solid, (centre, rail, top) = self.network.solids[link.axis], link.ports
+        assert isinstance(top.site, Footprint)
+        axes, place = np.array(top.site.axes), self.network.place(centre)
+        mesh = solid.section.mesh.placed(axes.T, place)
+        relative = self.motion(top) - top.rigid(np.array(centre.at)) @ self.motion(rail)
+        local = solid.fields @ np.kron(np.eye(top.size // 3), axes) @ relative
+        carried = self.follow(rail, mesh.points)
+        tensor = np.einsum("abcd,ai,bj,ck,dl->ijkl", solid.tensor, axes, axes, axes, axes)
+        return Part(link.name, mesh, axes.T @ local.reshape(len(mesh.points), 3, -1) + carried, tensor, is_solid=True)

@@ -1,0 +1,191 @@
+"""The functions that users call, and the result objects that print, draw and export themselves.
+
+This module sits above the folders and joins them, so that an analysis needs to know nothing of files or pictures.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from .analysis.comparison import SideBySide
+from .analysis.machine import Machine
+from .analysis.results import Calibration
+from .analysis.solution import Solution
+from .analysis.workshop import Options, Workshop
+from .errors import InputError, quoted, under
+from .formats import export, model_file, output
+from .model import readers
+from .model.block import Block
+from .model.machine import Model, input_files
+from .model.record import PYTHON, refer
+from .parts import catalogue
+from .view import summaries, tables
+
+PathLike = str | os.PathLike[str]
+
+
+class Printable:
+    """Prints as tables, in a terminal and in a notebook."""
+
+    def _pieces(self) -> list[tables.Piece]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return tables.as_text(self._pieces())
+
+    def _repr_html_(self) -> str:
+        return tables.as_html(self._pieces())
+
+
+class Result(Printable, Solution):
+    """A solved model. Everything is SI and in the global frame, and frequencies are in Hz.
+
+    ``cases[NAME].points[NAME]`` has ``displacement`` and ``rotation``. ``cases[NAME].links[NAME]`` has the ``force``
+    and ``moment`` on the moving body, and the link's ``deflection`` and ``rotation``. ``compliance[POINT]`` is 3 × 3 in
+    m/N, and ``stiffness[POINT]`` is its inverse; both are None where nothing holds the point. ``frequencies`` and
+    ``modes`` run from the lowest up. The fields are those of ``fembearing solve --json``, which docs/results.md lists.
+    """
+
+    def _pieces(self) -> list[tables.Piece]:
+        return summaries.of_solution(self)
+
+    def export(self, path: PathLike) -> None:
+        """Write the mesh with its results, in the format that the file's extension names."""
+        export.export(self, Path(path), input_files(self.model))
+
+    def to_meshio(self) -> Any:
+        """What `export` writes, as a ``meshio.Mesh`` in metres. ``pyvista.from_meshio`` takes it further."""
+        from .formats.results_mesh import to_meshio
+
+        return to_meshio(self)
+
+    def view(
+        self,
+        *,
+        case: str | None = None,
+        mode: int | None = None,
+        stress: bool = False,
+        scale: float | None = None,
+        screenshot: PathLike | None = None,
+    ) -> None:
+        """Show a load case (default: the first) or a mode (counted from 1) in a window, or save it as a PNG or GIF.
+
+        ``stress`` colours a case by von Mises stress. ``scale`` is the factor on the deformation.
+        """
+        from .view import scene, viewer
+
+        with under("scale"):
+            scale = scale if scale is None else readers.Number(1e-12, 1e12)(scale, PYTHON)
+        if stress and (mode is not None or not self.cases or not self.meshes):
+            raise InputError("stress", "only a load case on flexible bodies has a stress to show", "Leave it out")
+        settings = viewer.Settings(self._state(case, mode), scale, stress)
+        if screenshot is None:
+            viewer.show(scene.scene_of(self), settings)
+            return
+        check_picture(Path(screenshot), self.model)
+        with output.writing(Path(screenshot)) as draft:
+            viewer.save(scene.scene_of(self), settings, draft)
+
+    def _state(self, case: str | None, mode: int | None) -> int | None:
+        if mode is None:
+            first = 0 if self.cases or self.modes else None
+            return first if case is None else list(self.cases).index(refer(case, self.cases, "load case", "case"))
+        if case is not None:
+            raise InputError("mode", "a picture shows a load case or a mode, not both", "Leave one out")
+        if mode not in range(1, len(self.modes) + 1):
+            cause = f"there is no mode {quoted(mode)}: the result has {len(self.modes)}, counted from 1"
+            raise InputError("mode", cause, "Choose one of them. A rigid body has only six")
+        return len(self.cases) + int(mode) - 1
+
+
+class Comparison(Printable, SideBySide):
+    """One machine at every level of modelling.
+
+    ``results[BEARINGS][LEVEL]`` is a `Result`, with LEVEL ``"rigid"``, ``"flexible"`` or ``"stiff"``.
+    ``rows[BEARINGS]`` lists the figures compared. ``verdict`` says in a sentence whether ``rigid_is_enough``.
+    ``skipped`` gives the reason for any bearing model that cannot be solved.
+    """
+
+    def _pieces(self) -> list[tables.Piece]:
+        return summaries.of_comparison(self)
+
+
+def load(path: PathLike) -> Model:
+    """Read and check a model file."""
+    return model_file.read_model(Path(path))
+
+
+def solve(
+    model: Model,
+    *,
+    rigid: bool = False,
+    bearings: str = "one-spring",
+    modes: int | None = None,
+    stiffen: float = 1.0,
+) -> Result:
+    """Solve every load case, the stiffness at every point, and the lowest modes. Linear, and for small motions.
+
+    ``rigid`` takes every body as rigid. ``bearings`` is ``"one-spring"``, ``"four-springs"`` or ``"solid"``. ``modes``
+    defaults to six for each body. ``stiffen`` multiplies every body's modulus, and leaves its density and the
+    bearings alone.
+    """
+    options = Options(rigid=rigid, bearings=bearings, modes=modes, stiffen=stiffen)
+    return Result._of(Machine(checked(model), options, Workshop()))
+
+
+def compare(model: Model, *, stiffen: float = 1e4, tolerance: float = 0.1) -> Comparison:
+    """Solve the model rigid, flexible and in stiff stuff, each with all three bearing models.
+
+    The rigid model is good enough if no stiffness, deflection, largest block load or one of the first three
+    frequencies changes by more than ``tolerance`` (0.1 is 10 %) when the bodies flex.
+    """
+    with under("tolerance"):
+        tolerance = readers.Number(0, 1)(tolerance, PYTHON)
+    workshop, stiffen = Workshop(), Options(stiffen=stiffen).stiffen
+    return Comparison._of(
+        checked(model), lambda options: Result._of(Machine(model, options, workshop)), stiffen, tolerance
+    )
+
+
+def calibrate(block: Block | str | Mapping[str, Any], *, refine: float = 1.0) -> Calibration:
+    """The moduli with which a solid U-section has a block's stiffnesses: one row of a modulus table.
+
+    The section's top is held flat and level, and its channel is held across and normal to the rail but free along it.
+    The moduli hold in another program only for that shape and those constraints. ``refine`` divides the element size;
+    the standard mesh is within 1 % of a converged one for the isotropic moduli.
+    """
+    from .analysis.solid import calibration
+
+    return calibration(_block(block), Options(refine=refine).refine)
+
+
+def catalogue_block(name: str) -> Block:
+    """A catalogue block, with its ``source``. Letter case and spacing do not matter."""
+    return _block(name)
+
+
+def catalogue_blocks() -> list[str]:
+    """The names of all catalogue blocks."""
+    return catalogue.names("block")
+
+
+def checked(model: Model) -> Model:
+    if not isinstance(model, Model):
+        raise InputError("model", f"{quoted(model)} is not a Model", "Read a file with fembearing.load(path) first")
+    return model
+
+
+def check_picture(path: Path, model: Model) -> None:
+    if path.suffix.lower() not in (".png", ".gif"):
+        raise InputError(str(path), "a picture is a .png file, and an animation a .gif file", "Use one of the two")
+    output.check_target(path, input_files(model))
+
+
+def _block(block: Block | str | Mapping[str, Any]) -> Block:
+    with under("block"):
+        found = readers.Table(Block)(block, PYTHON)
+    assert isinstance(found, Block)
+    return found

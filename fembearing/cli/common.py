@@ -1,0 +1,64 @@
+"""Arguments and output that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from ..analysis.network import BEARINGS
+
+Run = Callable[[argparse.Namespace], int | None]
+
+
+def command(commands: Any, name: str, run: Run, model: bool = True) -> argparse.ArgumentParser:
+    """Add a command, described by its function's docstring."""
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+    parser.set_defaults(run=run)
+    if model:
+        parser.add_argument("model", type=Path, metavar="MODEL", help="the model file")
+    return parser
+
+
+def add_level(parser: argparse.ArgumentParser, modes: bool = True) -> None:
+    """The options that choose the level of modelling."""
+    parser.add_argument("--rigid", action="store_true", help="take every body as rigid")
+    parser.add_argument(
+        "--bearings",
+        choices=BEARINGS,
+        type=str.lower,
+        default=BEARINGS[0],
+        help="each block's model (default: %(default)s)",
+    )
+    parser.add_argument("--stiffen", type=float, default=1.0, metavar="F", help="multiply every body's modulus by F")
+    if modes:
+        parser.add_argument("--modes", type=int, metavar="N", help="how many modes (default: six for each body)")
+
+
+def level(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name, value in vars(arguments).items() if name in ("rigid", "bearings", "stiffen", "modes")}
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON document, in SI units")
+
+
+def emit(arguments: argparse.Namespace, result: Any) -> None:
+    """Print a result as tables, or as JSON with its notes on standard error."""
+    if not arguments.json:
+        print(result)
+        return
+    warn(getattr(result, "notes", []))
+    print_json(result.to_dict())
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=1, allow_nan=False))
+
+
+def warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"fembearing: note: {note}", file=sys.stderr)

@@ -1,0 +1,84 @@
+"""The commands that solve one model: solve, compare, export and view."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from .. import api
+from ..formats.export import check_export
+from ..formats.results_mesh import FORMATS, part_names
+from ..model.machine import input_files
+from .common import add_json, add_level, command, emit, level, print_json, warn
+
+
+def add_commands(commands: Any) -> None:
+    parser = command(commands, "solve", solve)
+    add_level(parser)
+    add_json(parser)
+
+    parser = command(commands, "compare", compare)
+    parser.add_argument("--stiffen", type=float, default=1e4, metavar="F", help="stiff stuff's factor on the modulus")
+    parser.add_argument("--tolerance", type=float, default=0.1, metavar="T", help="what is good enough (default: 0.1)")
+    add_json(parser)
+
+    parser = command(commands, "export", export)
+    parser.add_argument("out", type=Path, metavar="OUT", help=f"a file ending in {', '.join(FORMATS)}")
+    add_level(parser)
+    add_json(parser)
+
+    parser = command(commands, "view", view)
+    add_level(parser)
+    shown = parser.add_mutually_exclusive_group()
+    shown.add_argument("--case", metavar="NAME", help="the load case to show (default: the first)")
+    shown.add_argument("--mode", type=int, metavar="N", help="the mode to show, counted from 1")
+    parser.add_argument("--stress", action="store_true", help="colour by von Mises stress")
+    parser.add_argument("--scale", type=float, metavar="F", help="the factor on the deformation")
+    parser.add_argument(
+        "--screenshot", type=Path, metavar="OUT", help="save a .png or an animated .gif; open no window"
+    )
+
+
+def solve(arguments: Namespace) -> None:
+    """deflections, stiffness, bearing loads and modes"""
+    emit(arguments, api.solve(api.load(arguments.model), **level(arguments)))
+
+
+def compare(arguments: Namespace) -> None:
+    """set the bearing models and stiff stuff beside the rigid body"""
+    emit(arguments, api.compare(api.load(arguments.model), stiffen=arguments.stiffen, tolerance=arguments.tolerance))
+
+
+def export(arguments: Namespace) -> None:
+    """write the mesh with its results"""
+    model, path = api.load(arguments.model), arguments.out
+    check_export(path, input_files(model))
+    result = api.solve(model, **level(arguments))
+    result.export(path)
+    warn(result.notes)
+    if arguments.json:
+        print_json(result.to_dict())
+        return
+    parts = ", ".join(f"{label} {name}" for label, name in enumerate(part_names(result), start=1))
+    holds = {
+        "all": f"the mesh and its results, in SI units. Parts: {parts}",
+        "surface": "the outer surface and its results, in SI units",
+        "shape": "the outer surface in metres. This format holds no results",
+    }
+    print(f"Wrote {path}: {holds[FORMATS[path.suffix.lower()].holds]}.")
+
+
+def view(arguments: Namespace) -> None:
+    """show the deformed shape or a mode, in a window or as a picture"""
+    from ..view.graphics import require_graphics
+
+    model, options = api.load(arguments.model), level(arguments)
+    if arguments.screenshot:
+        api.check_picture(arguments.screenshot, model)
+    require_graphics(window=not arguments.screenshot)
+    if (arguments.mode or 0) > (arguments.modes or 6 * len(model.bodies)):
+        options["modes"] = arguments.mode
+    result = api.solve(model, **options)
+    warn(result.notes)
+    result.view(**{name: getattr(arguments, name) for name in ("case", "mode", "stress", "scale", "screenshot")})

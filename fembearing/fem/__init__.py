@@ -1,0 +1,1 @@
+"""Meshes, assembly, patches and solvers. Nothing here knows of bearings."""

@@ -1,0 +1,86 @@
+"""A volume mesh of one kind of quadratic cell."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .elements import Cell
+from .rigid import Inertia
+
+_CHUNK = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Nodes in metres, and cells in VTK's node order. Every node belongs to a cell."""
+
+    points: Floats
+    cells: Ints
+    cell: Cell
+    groups: Mapping[str, Ints] = field(default_factory=dict)
+    """Named parts of the surface, as rows of `boundary`."""
+    axes: Floats = field(default_factory=lambda: np.eye(3))
+    """The rows are the directions that the mesh's own x, y and z have been turned to."""
+
+    @property
+    def unknowns(self) -> int:
+        return 3 * len(self.points)
+
+    @functools.cached_property
+    def size(self) -> float:
+        """The diagonal of the bounding box."""
+        return float(np.linalg.norm(np.ptp(self.points @ self.axes.T, axis=0)))
+
+    @functools.cached_property
+    def boundary(self) -> Ints:
+        """The nodes of every outer face, anticlockwise as seen from outside."""
+        faces = self.cells[:, self.cell.faces].reshape(-1, self.cell.faces.shape[1])
+        labels = face_labels(faces)
+        return faces[np.bincount(labels)[labels] == 1]
+
+    def placed(self, rotation: Floats, shift: Floats) -> Mesh:
+        """The mesh turned about the origin, then moved."""
+        return replace(self, points=self.points @ rotation.T + shift, axes=self.axes @ rotation.T)
+
+    def chunks(self) -> Iterator[slice]:
+        """Runs of cells whose work arrays fit the processor's cache."""
+        return (slice(start, start + _CHUNK) for start in range(0, len(self.cells), _CHUNK))
+
+    def jacobians(self, gradients: Floats, cells: slice = slice(None)) -> Floats:
+        """∂x/∂ξ as (cells, points, x, ξ), given the reference gradients at some points."""
+        corners = self.points[self.cells[cells]]
+        local = (corners - corners[:, :1]).transpose(0, 2, 1)
+        flat = local.reshape(-1, local.shape[2]) @ gradients.transpose(1, 0, 2).reshape(local.shape[2], -1)
+        return flat.reshape(len(local), 3, -1, 3).transpose(0, 2, 1, 3)
+
+    def inertia(self, density: float) -> Inertia:
+        at, weights = self.cell.quadrature(self.cell.mass_order)
+        values, gradients = self.cell.shapes(at)
+        masses = density * weights * determinants(self.jacobians(gradients))
+        return Inertia.of_points((values @ self.points[self.cells]).reshape(-1, 3), masses.ravel())
+
+
+def face_labels(faces: Ints) -> Ints:
+    """Equal labels for faces with the same corners. Three corners identify a face of a conforming mesh."""
+    corners = np.sort(faces[:, : faces.shape[1] // 2], axis=1).astype(np.int64)
+    count = int(corners.max()) + 1
+    pairs = np.unique(corners[:, 0] * count + corners[:, 1], return_inverse=True)[1]
+    return np.unique(pairs * count + corners[:, 2], return_inverse=True)[1]
+
+
+def determinants(matrices: Floats) -> Floats:
+    """Determinants of many 3 × 3 matrices."""
+    return np.einsum("...i,...i->...", matrices[..., 0, :], np.cross(matrices[..., 1, :], matrices[..., 2, :]))
+
+
+def inverses(matrices: Floats) -> tuple[Floats, Floats]:
+    """Inverses and determinants of many 3 × 3 matrices."""
+    a, b, c = (matrices[..., row, :] for row in range(3))
+    adjugate = np.stack([np.cross(b, c), np.cross(c, a), np.cross(a, b)], axis=-1)
+    determinant = np.einsum("...i,...i->...", a, adjugate[..., 0])
+    return adjugate / determinant[..., None, None], determinant

@@ -1,0 +1,73 @@
+"""Small rigid motions. A motion is (ux, uy, uz, rx, ry, rz), and a wrench is (force, moment)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+
+
+def displacements(arms: ArrayLike) -> Floats:
+    """The (..., 3, 6) map from a frame's motion to the displacement of points at ``arms`` from it."""
+    arms = np.asarray(arms, dtype=float)
+    result = np.zeros((*arms.shape, 6))
+    result[..., :3] = np.eye(3)
+    for axis, direction in enumerate(np.eye(3)):
+        result[..., 3 + axis] = np.cross(direction, arms)
+    return result
+
+
+def transport(arm: ArrayLike) -> Floats:
+    """The 6 × 6 map from a frame's motion to that of a frame at ``arm`` from it."""
+    result = np.eye(6)
+    result[:3] = displacements(arm)
+    return result
+
+
+def twice(axes: Floats) -> Floats:
+    """The 6 × 6 map of a motion or wrench into the frame whose axes are the rows of ``axes``."""
+    return np.kron(np.eye(2), axes)
+
+
+def root(matrix: Floats) -> Floats:
+    """Rows L with LᵀL equal to a symmetric positive semi-definite matrix: as many as its rank."""
+    size = np.sqrt(np.maximum(np.diag(matrix), 0))
+    size = np.where(size > 0, size, 1.0)
+    values, vectors = np.linalg.eigh(matrix / np.outer(size, size))
+    keep = values > 1e-12 * max(values[-1], 0)
+    return np.sqrt(values[keep])[:, None] * vectors[:, keep].T * size
+
+
+@dataclass(frozen=True, eq=False)
+class Inertia:
+    """Mass, centre of mass, and the inertia tensor about that centre."""
+
+    mass: float
+    centre: Floats
+    tensor: Floats
+
+    @classmethod
+    def of_points(cls, points: Floats, masses: Floats) -> Inertia:
+        """The inertia of point masses; with quadrature points and weights, that of a solid."""
+        centre = masses @ points / masses.sum()
+        arms = points - centre
+        second = (arms.T * masses) @ arms
+        return cls(float(masses.sum()), centre, np.trace(second) * np.eye(3) - second)
+
+    @classmethod
+    def of_matrix(cls, matrix: Floats, about: Floats) -> Inertia:
+        """The inverse of `matrix`."""
+        mass = float(matrix[0, 0])
+        arm = np.array([matrix[1, 5], matrix[2, 3], matrix[0, 4]]) / mass
+        back = transport(-arm)
+        return cls(mass, about + arm, (back.T @ matrix @ back)[3:, 3:])
+
+    def rows(self, about: Floats) -> Floats:
+        """The `root` of the 6 × 6 mass matrix for the motion of a frame at ``about``."""
+        turning = root(self.tensor)
+        own = np.zeros((3 + len(turning), 6))
+        own[:3, :3], own[3:, 3:] = np.sqrt(self.mass) * np.eye(3), turning
+        return own @ transport(self.centre - about)

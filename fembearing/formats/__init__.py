@@ -1,0 +1,1 @@
+"""Files: model files and meshes in, results out."""

@@ -1,0 +1,1 @@
+"""The machine in the engineer's words: immutable, in SI, and checked when built."""

@@ -1,0 +1,1 @@
+"""Machine elements and their catalogues. Nothing here knows of meshes."""

@@ -1,0 +1,213 @@
+"""The machine as triangles and lines that move with each load case and mode. No graphics library is needed here."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..analysis.ports import Footprint, Link, Port
+from ..analysis.solution import Solution
+from ..analysis.states import Part, States
+from ..arrays import Floats, Ints
+from ..fem.patch import face_normals
+from ..fem.region import Region
+from ..model.axis import frame
+from ..model.machine import Model
+from . import summaries
+
+_BOX_FACES = np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)])
+_BOX_TRIANGLES = _BOX_FACES[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
+_BOX_EDGES = np.array([(a, b) for a, b in itertools.combinations(range(8), 2) if (a ^ b).bit_count() == 1])
+_NO_TRIANGLES, _NO_LINES = np.zeros((0, 3), dtype=int), np.zeros((0, 2), dtype=int)
+
+COLOURS = {
+    "body": "#b9c4cf",
+    "solid": "#e0b36a",
+    "block": "#6f7f90",
+    "rail": "#9aa3ab",
+    "spring": "#d9480f",
+    "screw": "#3d4852",
+    "arm": "#3d4852",
+    "patch": "#c2188b",
+    "load": "#d61f26",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    kind: str
+    points: Floats
+    displacements: Floats
+    """(points, 3, states)"""
+    triangles: Ints = field(default_factory=lambda: _NO_TRIANGLES)
+    lines: Ints = field(default_factory=lambda: _NO_LINES)
+    part: Part | None = None
+    nodes: Ints | None = None
+    """Which of the part's nodes the points are."""
+
+
+@dataclass(frozen=True, eq=False)
+class Marker:
+    """A labelled place, and the (3, states) displacement that it follows."""
+
+    label: str
+    point: Floats
+    displacement: Floats
+    direction: Floats | None = None
+    is_moment: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    title: str
+    items: list[Item]
+    points: list[Marker]
+    links: list[Marker]
+    captions: list[str]
+    """One for each state."""
+    loads: list[list[Marker]]
+    """One list for each load case. The states after these are modes."""
+    up: Floats
+    front: Floats
+    """The side from which the first moving body is seen and its blocks are hidden."""
+
+    def bounds(self) -> Floats:
+        points = np.vstack([item.points for item in self.items])
+        return np.array([points.min(axis=0), points.max(axis=0)])
+
+    @property
+    def size(self) -> float:
+        return float(np.linalg.norm(np.ptp(self.bounds(), axis=0))) or 1.0
+
+    def largest(self, state: int) -> float:
+        """The largest displacement of a body or a point."""
+        moved = [item.displacements[..., state] for item in self.items if item.kind in ("body", "solid", "arm")]
+        return float(np.linalg.norm(np.vstack(moved), axis=1).max())
+
+    def exaggeration(self, state: int) -> float:
+        """A round factor that makes a state's motion plain to see."""
+        largest = self.largest(state)
+        return float(f"{0.03 * self.size / largest:.1g}") if largest else 1.0
+
+
+def scene_of(solution: Solution) -> Scene:
+    captions = [f"Case {name}" for name in solution.cases]
+    captions += [f"Mode {i + 1}: {mode.frequency:.1f} Hz, {mode.name}" for i, mode in enumerate(solution.modes)]
+    return build_scene(solution.model, solution._states, summaries.level(solution), captions)
+
+
+def build_scene(model: Model, states: States, subtitle: str, captions: list[str]) -> Scene:
+    network = states.network
+    items = [_surface(part) for part in states.parts()]
+    for name in states.shapeless():
+        points, displacements = states.spider(name)
+        spokes = np.array([(0, index) for index in range(1, len(points))], dtype=int).reshape(-1, 2)
+        items.append(Item("arm", points, displacements, lines=spokes))
+    for link in network.links.values():
+        items += _block(model, states, link) if link.kind == "block" else _drive(model, states, link)
+    items += _patches(states)
+
+    def marker(label: str, port: Port, direction: Floats | None = None, is_moment: bool = False) -> Marker:
+        return Marker(label, network.place(port), states.motion(port)[:3], direction, is_moment)
+
+    loads = [
+        [
+            marker(f"{np.linalg.norm(value):.4g} {unit}", network.points[load.point], np.array(value), unit != "N")
+            for load in case.loads
+            for value, unit in ((load.force, "N"), (load.moment, "N m"))
+            if value is not None and any(value)
+        ]
+        for case in model.cases.values()
+    ]
+    up = -np.array(model.gravity)
+    return Scene(
+        title=f"{model.name or 'Model'}: {subtitle}",
+        items=items,
+        points=[marker(name, port) for name, port in network.points.items()],
+        links=[marker(name, link.ports[0]) for name, link in network.links.items()],
+        captions=captions,
+        loads=loads[: len(captions)],
+        up=up,
+        front=next((np.array(axis.normal) for axis in model.axes.values()), up),
+    )
+
+
+def _surface(part: Part) -> Item:
+    """A part's outer faces. A mesh made for calculation shows its element edges; an outline only its sharp ones."""
+    mesh, face = part.mesh, part.mesh.cell.face
+    assert face is not None
+    nodes, faces = np.unique(mesh.boundary.ravel(), return_inverse=True)
+    faces = faces.reshape(mesh.boundary.shape)
+    edges = faces[:, [(a, len(face.corners) + index, b) for index, (a, b) in enumerate(face.edges)]].reshape(-1, 3)
+    _, first, shared = np.unique(edges[:, 1], return_index=True, return_inverse=True)
+    if part.tensor is None:
+        normals = np.repeat(face_normals(mesh, mesh.boundary), len(face.edges), axis=0)
+        bends = np.einsum("ij,ij->i", normals, normals[first][shared]) < 0.8
+        first = first[np.unique(shared[bends])]
+    return Item(
+        "solid" if part.is_solid else "body",
+        mesh.points[nodes],
+        part.displacements[nodes],
+        faces[:, np.array(face.triangles)].reshape(-1, 3),
+        edges[first][:, [[0, 1], [1, 2]]].reshape(-1, 2),
+        part,
+        nodes,
+    )
+
+
+def _block(model: Model, states: States, link: Link) -> Iterator[Item]:
+    axis = model.axes[link.axis]
+    block, axes = axis.guide.block, frame(axis)
+    top, rail, *acting = link.ports
+    place = states.network.place(top)
+    width, depth = block._rail
+    solid = any(port.flexing for port in acting)
+    # Springs are drawn on a sunken rail, to give them a length.
+    roof = block.height - depth if solid else block.height
+    size = np.array([1.8 * block.length, width, 1.3 * depth if solid else 0.5 * depth])
+    yield _box("rail", states, rail, Region(place - axes[2] * (roof + size[2] / 2), size, axes))
+    if solid:
+        return
+    size = np.array([block.length, block.width, block.height])
+    yield _box("block", states, top, Region(place - axes[2] * block.height / 2, size, axes))
+    for port in acting or [top]:
+        start = states.network.place(port)
+        yield _coil(states, port, rail, start, -axes[2] * roof, axes[:2] * block.width / (12 if acting else 7))
+
+
+def _drive(model: Model, states: States, link: Link) -> Iterator[Item]:
+    axis = model.axes[link.axis]
+    axes, nut, anchor = frame(axis), *link.ports[:2]
+    place, length = states.network.place(nut), axis.guide.block.length
+    yield _coil(states, nut, anchor, place, -axes[0] * 1.5 * length, axes[1:] * length / 8)
+    yield _box(
+        "rail", states, anchor, Region(place - axes[0] * 1.55 * length, length * np.array([0.1, 0.4, 0.4]), axes)
+    )
+
+
+def _patches(states: States) -> Iterator[Item]:
+    """The box of each point's and drive's patch, and the rigid arm to it."""
+    for port, region in states.regions.items():
+        placed = Region(region.centre + states.network.offsets[port.body], region.size, region.axes)
+        if not isinstance(port.site, Footprint):
+            yield _box("patch", states, port, placed)
+            ends = np.array([states.network.place(port), placed.centre])
+            yield Item("arm", ends, states.follow(port, ends), lines=np.array([(0, 1)]))
+
+
+def _box(kind: str, states: States, port: Port, region: Region) -> Item:
+    corners = region.corners()
+    return Item(
+        kind, corners, states.follow(port, corners), _BOX_TRIANGLES if kind == "rail" else _NO_TRIANGLES, _BOX_EDGES
+    )
+
+
+def _coil(states: States, first: Port, second: Port, start: Floats, run: Floats, radii: Floats) -> Item:
+    along = np.linspace(0, 1, 73)[:, None]
+    swell = np.clip(12 * np.minimum(along, 1 - along), 0, 1)
+    points = start + along * run + swell * np.hstack([np.cos(12 * np.pi * along), np.sin(12 * np.pi * along)]) @ radii
+    moved = states.follow(first, points) * (1 - along[..., None]) + states.follow(second, points) * along[..., None]
+    return Item("spring", points, moved, lines=np.column_stack([np.arange(72), np.arange(1, 73)]))

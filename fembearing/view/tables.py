@@ -1,0 +1,89 @@
+"""Tables for people, as text and as HTML."""
+
+from __future__ import annotations
+
+import html
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+SHOWN = {"m": ("µm", 1e6), "N/m": ("N/µm", 1e-6), "N": ("N", 1.0), "Hz": ("Hz", 1.0)}
+"""For an SI unit, the unit that tables use and the factor to it."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns whose index is in ``text`` hold words and align left. The rest hold numbers."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text: Sequence[int] = (0,)
+
+    def as_text(self) -> str:
+        lines = [self.header, *self.rows]
+        widths = [max(len(line[column]) for line in lines) for column in range(len(self.header))]
+
+        def laid_out(line: Sequence[str]) -> str:
+            cells = (
+                c.ljust(w) if i in self.text else c.rjust(w) for i, (c, w) in enumerate(zip(line, widths, strict=True))
+            )
+            return ("  " + "  ".join(cells)).rstrip()
+
+        return "\n".join([self.title, *map(laid_out, lines)])
+
+    def as_html(self) -> str:
+        def line(cells: Sequence[str], tag: str) -> str:
+            sides = ("left" if index in self.text else "right" for index in range(len(cells)))
+            cells = [
+                f'<{tag} style="text-align:{s}">{html.escape(c)}</{tag}>' for c, s in zip(cells, sides, strict=True)
+            ]
+            return f"<tr>{''.join(cells)}</tr>"
+
+        caption = f'<caption style="caption-side:top;text-align:left">{html.escape(self.title)}</caption>'
+        body = "".join(line(row, "td") for row in self.rows)
+        return f"<table>{caption}<thead>{line(self.header, 'th')}</thead><tbody>{body}</tbody></table>"
+
+
+Piece = Table | str
+"""A table, or a paragraph."""
+
+
+def as_text(pieces: Iterable[Piece]) -> str:
+    wrap = textwrap.TextWrapper(width=110, break_on_hyphens=False, break_long_words=False)
+    return "\n\n".join(wrap.fill(p) if isinstance(p, str) else p.as_text() for p in pieces if _has_content(p))
+
+
+def as_html(pieces: Iterable[Piece]) -> str:
+    return "\n".join(
+        f"<p>{html.escape(p)}</p>" if isinstance(p, str) else p.as_html() for p in pieces if _has_content(p)
+    )
+
+
+def _has_content(piece: Piece) -> bool:
+    return bool(piece if isinstance(piece, str) else piece.rows)
+
+
+def number(value: float | None, digits: int = 4, like: float | None = None) -> str:
+    """To ``digits`` significant figures, or to the decimal places that the number ``like`` would get."""
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "unlimited"
+    size = abs(value if like is None else like)
+    if size and not 1e-6 <= size < 1e9:
+        return f"{value:.{digits - 1}e}"
+    places = max(0, digits - 1 - math.floor(math.log10(size))) if size else 0
+    return f"{round(value, places) + 0.0:.{places}f}"
+
+
+def numbers(values: Iterable[float], factor: float = 1.0, like: float | None = None) -> list[str]:
+    """Values that belong together, all to the decimal places of the largest."""
+    scaled = [factor * float(value) for value in values]
+    largest = max(map(abs, scaled), default=0) if like is None else factor * like
+    return [number(value if largest >= 1e-6 else 0, like=largest if largest >= 1e-6 else 0) for value in scaled]
+
+
+def percent(value: float | None, signed: bool = True) -> str:
+    return "–" if value is None else f"{round(value, 1) + 0.0:{'+' if signed else ''}.1f} %"

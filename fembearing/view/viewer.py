@@ -1,0 +1,252 @@
+"""A scene in pyvista: a window, a picture or an animation."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..fem.stress import von_mises
+from .graphics import require_graphics
+from .scene import COLOURS, Item, Marker, Scene
+
+_KEYS = "left, right: case or mode     up, down: scale     space: animate     t: stress     l: labels"
+_FRAMES = 24
+_INK = "#1f2933"
+
+
+@dataclass
+class Settings:
+    state: int | None
+    """Which load case or mode; none shows the model at rest."""
+    scale: float | None = None
+    stress: bool = False
+    labels: bool = True
+
+
+def show(scene: Scene, settings: Settings) -> None:
+    """Open a window, and return when it is closed."""
+    viewer = Viewer(scene, settings, window=True)
+    viewer.plotter.show(title="fembearing")
+
+
+def save(scene: Scene, settings: Settings, path: Path) -> None:
+    """Write a PNG, or a GIF of one cycle of the motion."""
+    from PIL import Image
+
+    animated = path.suffix.lower() == ".gif"
+    viewer = Viewer(scene, settings, window=False, size=(1120, 520) if animated else (1600, 740))
+    try:
+        frames = []
+        for phase in np.cos(2 * np.pi * np.arange(_FRAMES if animated else 1) / _FRAMES):
+            viewer.pose(phase)
+            viewer.plotter.render()
+            frames.append(Image.fromarray(viewer.plotter.screenshot(return_img=True)))
+    finally:
+        viewer.plotter.close()
+    if not animated:
+        frames[0].save(path)
+        return
+    palette = frames[0].quantize(255)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    first.save(path, save_all=True, append_images=rest, duration=60, loop=0)
+
+
+class Viewer:
+    """Two views of one scene: from the side of the tool, and from the side of the bearings."""
+
+    def __init__(self, scene: Scene, settings: Settings, window: bool, size: tuple[int, int] = (1400, 680)) -> None:
+        require_graphics(window)
+        import pyvista
+
+        self.scene, self.settings, self._window, self._pyvista = scene, settings, window, pyvista
+        self._moving: list[tuple[Any, Floats, Floats]] = []
+        self._playing, self._tick = False, 0
+        self._font = size[0] / 1600
+        self.plotter: Any = pyvista.Plotter(off_screen=not window, shape=(1, 2), window_size=list(size), border=False)
+        self.plotter.set_background("white")
+        self.draw()
+        for side in (0, 1):
+            self._aim(side)
+        if window:
+            self._bind_keys()
+
+    @property
+    def scale(self) -> float:
+        state = self.settings.state
+        return 0.0 if state is None else self.settings.scale or self.scene.exaggeration(state)
+
+    def draw(self) -> None:
+        """Rebuild both views from the settings."""
+        self._moving = []
+        for title in list(self.plotter.scalar_bars.keys()):
+            self.plotter.remove_scalar_bar(title, render=False)
+        title, values = self._colouring()
+        for side in (0, 1):
+            self.plotter.subplot(0, side)
+            self.plotter.renderer.clear_actors()
+            for index, item in enumerate(self.scene.items):
+                self._add_item(item, values.get(index), max((v.max() for v in values.values()), default=0), title, side)
+            self._add_markers(side)
+        self.plotter.subplot(0, 0)
+        self._text(f"{self.scene.title}\n{self._caption()}", "upper_left", 11)
+        if self._window:
+            self._text(_KEYS, "lower_left", 8)
+        self.pose(1.0)
+
+    def pose(self, phase: float) -> None:
+        """Deform everything by a part of the full scale."""
+        for data, points, displacements in self._moving:
+            data.points = points + phase * self.scale * displacements
+
+    def step(self, by: int) -> None:
+        if self.scene.captions:
+            self.settings.state = ((self.settings.state or 0) + by) % len(self.scene.captions)
+            self.settings.scale = None
+            self.draw()
+
+    def rescale(self, factor: float) -> None:
+        self.settings.scale = factor * self.scale or None
+        self.draw()
+
+    def toggle(self, setting: str) -> None:
+        setattr(self.settings, setting, not getattr(self.settings, setting))
+        self.draw()
+
+    def _is_case(self) -> bool:
+        return self.settings.state is not None and self.settings.state < len(self.scene.loads)
+
+    def _caption(self) -> str:
+        if self.settings.state is None:
+            return ""
+        return self.scene.captions[self.settings.state] + (f", deformation × {self.scale:g}" if self._is_case() else "")
+
+    def _colouring(self) -> tuple[str, dict[int, Floats]]:
+        """The colour bar's title, and the values on each item that is coloured."""
+        state = self.settings.state
+        parts = {index: item for index, item in enumerate(self.scene.items) if item.part is not None}
+        if state is None:
+            return "", {}
+        if self.settings.stress and self._is_case():
+            strained = ((i, item.part, item.nodes) for i, item in parts.items() if item.part and not item.part.is_solid)
+            values = {
+                i: 1e-6 * von_mises(part.stress(state))[nodes] for i, part, nodes in strained if part.tensor is not None
+            }
+            return "von Mises stress, MPa", values
+        values = {index: np.linalg.norm(item.displacements[..., state], axis=1) for index, item in parts.items()}
+        factor = 1e6 if self._is_case() else 1 / (max((v.max() for v in values.values()), default=0) or 1)
+        title = "displacement, µm" if self._is_case() else "relative amplitude"
+        return title, {index: factor * value for index, value in values.items()}
+
+    def _data(self, points: Floats, displacements: Floats, **cells: Any) -> Any:
+        """Polygon data that `pose` moves."""
+        packed = {name: np.column_stack([np.full(len(c), c.shape[1]), c]).ravel() for name, c in cells.items()}
+        data = self._pyvista.PolyData(points.copy(), **packed)
+        state = self.settings.state
+        self._moving.append((data, points, 0 * points if state is None else displacements[..., state]))
+        return data
+
+    def _add_item(self, item: Item, values: Floats | None, top: float, title: str, side: int) -> None:
+        add = functools.partial(self.plotter.add_mesh, reset_camera=False, render=False)
+        if len(item.triangles):
+            data = self._data(item.points, item.displacements, faces=item.triangles)
+            if values is None:
+                add(data, color=COLOURS[item.kind], ambient=0.3, diffuse=0.75)
+            else:
+                bar = {
+                    "title": title,
+                    "color": _INK,
+                    "position_x": 0.15,
+                    "position_y": 0.04,
+                    "width": 0.7,
+                    "height": 0.08,
+                }
+                bar |= {"title_font_size": int(19 * self._font), "label_font_size": int(16 * self._font), "fmt": "%.3g"}
+                add(data, scalars=values, clim=(0, top or 1), cmap="viridis", ambient=0.4, diffuse=0.65,
+                    show_scalar_bar=side == 1, scalar_bar_args=bar)  # fmt: skip
+        if len(item.lines):
+            data = self._data(item.points, item.displacements, lines=item.lines)
+            if len(item.triangles):
+                add(data, color=_INK, line_width=1, opacity=0.35, lighting=False)
+            else:
+                add(data, color=COLOURS[item.kind], line_width=1.5 if item.kind == "block" else 3, lighting=False)
+
+    def _add_markers(self, side: int) -> None:
+        scene, state = self.scene, self.settings.state
+        loads = scene.loads[state] if state is not None and self._is_case() else []
+        for point in scene.points:
+            self._add_glyph(self._pyvista.Sphere(radius=0.008 * scene.size, center=point.point), point, COLOURS["arm"])
+        labelled = [(marker.label, marker.point, marker) for marker in (scene.links if side else scene.points)]
+        for load in loads:
+            assert load.direction is not None
+            run = 0.17 * scene.size * load.direction / np.linalg.norm(load.direction)
+            # A force pushes on its point. A moment points away from it, with a double head.
+            for start in (load.point, load.point - 0.2 * run) if load.is_moment else (load.point - run,):
+                arrow = self._pyvista.Arrow(
+                    start=start, direction=run, shaft_radius=0.025, tip_radius=0.08, scale=0.17 * scene.size
+                )
+                self._add_glyph(arrow, load, COLOURS["load"])
+            labelled += [(load.label, load.point + (run if load.is_moment else -run), load)] * (side == 0)
+        if labelled and self.settings.labels:
+            places = [at + (0 if state is None else self.scale * m.displacement[:, state]) for _, at, m in labelled]
+            self.plotter.add_point_labels(
+                np.array(places), [_literal(f" {label} ") for label, _, _ in labelled], font_size=int(16 * self._font),
+                text_color=_INK, shape_color="white", shape_opacity=0.85, margin=2, bold=False, show_points=False,
+                always_visible=True, reset_camera=False, render=False,
+            )  # fmt: skip
+
+    def _add_glyph(self, glyph: Any, marker: Marker, colour: str) -> None:
+        glyph = glyph.triangulate()
+        moved = np.broadcast_to(marker.displacement, (glyph.n_points, *marker.displacement.shape))
+        data = self._data(np.array(glyph.points), moved, faces=glyph.regular_faces)
+        self.plotter.add_mesh(data, color=colour, ambient=0.3, reset_camera=False, render=False)
+
+    def _text(self, text: str, position: str, size: int) -> None:
+        self.plotter.add_text(_literal(text), position=position, font_size=size * self._font, color=_INK, render=False)
+
+    def _aim(self, side: int) -> None:
+        up, front = self.scene.up, self.scene.front
+        right = np.eye(3)[np.abs(np.column_stack([up, front])).sum(axis=1).argmin()]
+        right = right - up * (right @ up)
+        eye = 0.65 * right - np.cross(up, right) + 0.65 * up
+        # Put the eye in front of the moving body for the left view, and behind it for the right one.
+        eye = eye + front * (max(abs(eye @ front), 0.6) * (1 if side == 0 else -1) - eye @ front)
+        centre = self.scene.bounds().mean(axis=0)
+        self.plotter.subplot(0, side)
+        self.plotter.camera_position = [centre + 2.15 * self.scene.size * eye / np.linalg.norm(eye), centre, up]
+        self.plotter.renderer.reset_camera_clipping_range()
+        self.plotter.add_axes(color=_INK, viewport=(0, 0.05, 0.17, 0.22))
+
+    def _bind_keys(self) -> None:
+        def play() -> None:
+            self._playing, self._tick = not self._playing, 0
+            self.pose(1.0)
+
+        def tick(_: int) -> None:
+            if self._playing:
+                self._tick += 1
+                self.pose(float(np.cos(2 * np.pi * self._tick / _FRAMES)))
+
+        actions = {
+            "Right": lambda: self.step(1),
+            "Left": lambda: self.step(-1),
+            "Up": lambda: self.rescale(2),
+            "Down": lambda: self.rescale(0.5),
+            "t": lambda: self.toggle("stress"),
+            "l": lambda: self.toggle("labels"),
+            "space": play,
+        }
+        for key, action in actions.items():
+            self.plotter.clear_events_for_key(key)
+            self.plotter.add_key_event(key, action)
+            self.plotter.add_key_event(key, lambda: self.plotter.render())
+        self.plotter.add_timer_event(max_steps=2**30, duration=60, callback=tick)
+
+
+def _literal(text: str) -> str:
+    """VTK reads $…$ as mathematics and | as a column break."""
+    return text.replace("$", r"\$").replace("|", r"\|")
