@@ -5,7 +5,7 @@ The names below are the public interface. Every module inside the package is pri
 
 from ._version import __version__
 from .analysis.results import Calibration
-from .api import Comparison, Result, calibrate, catalogue_block, catalogue_blocks, compare, load, solve
+from .api import Comparison, Result, calibrate, catalogue_block, catalogue_blocks, compare, example, load, solve
 from .errors import Error, InputError, SolverError
 from .model.axis import Axis, Drive, Guide
 from .model.block import Block
@@ -40,6 +40,7 @@ __all__ = [
     "catalogue_block",
     "catalogue_blocks",
     "compare",
+    "example",
     "load",
     "plate",
     "ribbed_table",

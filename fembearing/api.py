@@ -118,6 +118,11 @@ def load(path: PathLike) -> Model:
     return model_file.read_model(Path(path))
 
 
+def example(name: str = "table") -> Model:
+    """One of the models that come with the package."""
+    return load(model_file.example_path(name))
+
+
 def solve(
     model: Model,
     *,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..fem.region import Region
 from ..fem.rows import Rows
 from ..model.body import Material
 from . import sites
-from .geometry import Geometry
+from .geometry import Fine, Geometry
 from .ports import Footprint, Port
 from .results import MeshSize
 
@@ -113,7 +113,7 @@ class MeshedBody:
         if factor == 1:
             return self
         other = copy.copy(self)
-        other.material = Material(**vars(self.material) | {"modulus": self.material.modulus * factor})
+        other.material = replace(self.material, modulus=self.material.modulus * factor)
         other._stiffen = factor
         vars(other).pop("form", None)
         return other
@@ -144,9 +144,9 @@ class MeshedBody:
         return self._ports[port]
 
 
-def fine_regions(outline: Mesh, ports: Sequence[Port]) -> list[Region]:
+def fine_regions(outline: Mesh, ports: Sequence[Port]) -> list[Fine]:
     """Where these ports need a fine mesh. Under a rail that is its whole length, so that any position can use it."""
-    regions: list[Region] = []
+    regions = []
     for port in ports:
         region = sites.region_of(port, outline)
         patch = sites.patch_of(port, outline, region)
@@ -158,7 +158,7 @@ def fine_regions(outline: Mesh, ports: Sequence[Port]) -> list[Region]:
             region = Region(region.centre + middle * region.axes[0], size, region.axes)
         elif not isinstance(port.site, Footprint):
             region = _tightened(region, patch.points)
-        regions.append(region)
+        regions.append(Fine(region, seat=isinstance(port.site, Footprint)))
     return regions
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +18,13 @@ from ..model.body import Body
 from ..model.geometry import rotation_matrix
 
 
+class Fine(NamedTuple):
+    """Where a patch needs a fine mesh. The ``seat`` of a block needs less than a loaded patch does."""
+
+    region: Region
+    seat: bool
+
+
 class Geometry(Protocol):
     """A shape in its place in the machine."""
 
@@ -26,7 +33,7 @@ class Geometry(Protocol):
     def outline(self) -> Mesh:
         """A mesh that has the shape, and need not be fine."""
 
-    def mesh(self, patches: Sequence[Region], refine: float) -> Mesh:
+    def mesh(self, patches: Sequence[Fine], refine: float) -> Mesh:
         """A mesh for calculation, fine enough at the given patches."""
 
 
@@ -48,7 +55,7 @@ class Boxes:
     def outline(self) -> Mesh:
         return self._outline
 
-    def mesh(self, patches: Sequence[Region], refine: float) -> Mesh:
+    def mesh(self, patches: Sequence[Fine], refine: float) -> Mesh:
         if (pieces := self._grid.pieces()) > 1:
             cause = f"the boxes make {pieces} pieces that share no face"
             raise InputError("add", cause, "Make them overlap or touch, or give each piece a body of its own")
@@ -59,7 +66,8 @@ class Boxes:
     def _outline(self) -> Mesh:
         return self._grid.mesh().placed(self._rotation, self._shift)
 
-    def _zone(self, patch: Region) -> Zone:
+    def _zone(self, fine: Fine) -> Zone:
+        patch = fine.region
         corners = (patch.corners() - self._shift) @ self._rotation
         square = np.abs(patch.axes @ self._rotation).max(axis=1).min() > 1 - 1e-9
-        return Zone(corners.min(axis=0), corners.max(axis=0), patch.side, bool(square))
+        return Zone(corners.min(axis=0), corners.max(axis=0), patch.side, bool(square), fine.seat)

@@ -127,7 +127,7 @@ def _add_drive(network: Network, name: str, axis: Axis) -> None:
 
 def _springs(stiffnesses: list[float], axes: Floats) -> Floats:
     """The root of uncoupled springs along and about the rows of ``axes``."""
-    return (np.sqrt(stiffnesses)[:, None] * rigid.twice(axes))[np.nonzero(stiffnesses)]
+    return (np.sqrt(stiffnesses)[:, None] * rigid.twice(axes))[np.array(stiffnesses) > 0]
 
 
 def _link(name: str, kind: str, axis: str, centre: Port, base: Port, acting: dict[Port, Floats]) -> Link:

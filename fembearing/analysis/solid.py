@@ -17,9 +17,10 @@ import scipy.sparse as sp
 from ..arrays import Floats, Ints
 from ..errors import InputError, under
 from ..fem import rigid
-from ..fem.assembly import Assembler, isotropic, orthotropic
+from ..fem.assembly import Assembler, held, isotropic, orthotropic
 from ..fem.boxes import Grid
-from ..fem.factor import factorise
+from ..fem.cholesky import Cholesky
+from ..fem.dissection import Dissection, dissect
 from ..fem.mesh import Mesh
 from ..fem.region import Region
 from ..fem.rows import node_dofs
@@ -75,23 +76,30 @@ class Section:
         slack = 1e-9 * self.height
         return np.flatnonzero((np.abs(y) < self.rail_width / 2 + slack) & (z < self.rail_depth - self.height + slack))
 
-    def condense(self, matrix: sp.csr_array, motions: Floats) -> tuple[Floats, Floats]:
+    def condense(self, matrix: sp.bsr_array, motions: Floats) -> tuple[Floats, Floats]:
         """The stiffness for some motions of the top (columns of coefficients), and the nodal field of each."""
         top = self.top_nodes()
         fields = np.zeros((self.mesh.unknowns, motions.shape[1]))
         fields[node_dofs(top)] = np.kron(self.top.polynomials(self.mesh.points[top])[0], np.eye(3)) @ motions
-        free = np.ones((len(self.mesh.points), 3), dtype=bool)
-        free[top], free[self.rail_nodes(), 1:] = False, False
-        inner = np.flatnonzero(free)
-        fields[inner] = -factorise(matrix[inner][:, inner]).solve((matrix @ fields)[inner])
+        fixed = np.zeros((len(self.mesh.points), 3), dtype=bool)
+        fixed[top], fixed[self.rail_nodes(), 1:] = True, True
+        fields -= Cholesky(held(matrix, fixed), self._dissection).solve((matrix @ fields) * ~fixed.reshape(-1, 1))
         return fields.T @ (matrix @ fields), fields
 
-    def stiffnesses(self, matrix: sp.csr_array) -> Floats:
+    def stiffnesses(self, matrix: sp.bsr_array) -> Floats:
         """Vertical and lateral, with the top held flat and level."""
         return np.diag(self.condense(matrix, self.top.rigid_coefficients(np.zeros(3))[:, [2, 1]])[0])
 
-    def matrix(self, tensor: Floats) -> sp.csr_array:
-        return sp.csr_array(Assembler(self.mesh).stiffness(tensor))
+    def matrix(self, tensor: Floats) -> sp.bsr_array:
+        return self._assembler.stiffness(tensor)
+
+    @functools.cached_property
+    def _assembler(self) -> Assembler:
+        return Assembler(self.mesh)
+
+    @functools.cached_property
+    def _dissection(self) -> Dissection:
+        return dissect(self.mesh)
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,7 +171,9 @@ def _calibrated(section: Section, vertical: float, lateral: float) -> Solid:
 
     @functools.cache
     def stiffnesses(log_ratio: float) -> Floats:
-        return section.stiffnesses(rest + math.exp(log_ratio) * upright)
+        return section.stiffnesses(
+            sp.bsr_array((rest.data + math.exp(log_ratio) * upright.data, rest.indices, rest.indptr))
+        )
 
     def miss(log_ratio: float) -> float:
         return math.log(stiffnesses(log_ratio)[0] / stiffnesses(log_ratio)[1] * lateral / vertical)

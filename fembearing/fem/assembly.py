@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from .mesh import Mesh, determinants, inverses
 
 
@@ -27,6 +27,24 @@ def orthotropic(moduli: tuple[float, float, float], shear: float) -> Floats:
     for axis, modulus in enumerate(moduli):
         tensor[axis, axis, axis, axis] = modulus
     return tensor
+
+
+def add_to_diagonal(matrix: sp.bsr_array, dofs: Ints, values: Floats | float) -> None:
+    blocks = np.flatnonzero(matrix.indices == _block_rows(matrix))
+    matrix.data[blocks[dofs // 3], dofs % 3, dofs % 3] += values
+
+
+def held(matrix: sp.bsr_array, fixed: Bools) -> sp.bsr_array:
+    """The matrix with the rows and columns of the ``fixed`` (nodes, 3) unknowns made those of the identity."""
+    free = ~fixed
+    data = matrix.data * (free[_block_rows(matrix), :, None] & free[matrix.indices, None, :])
+    result = sp.bsr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+    add_to_diagonal(result, np.flatnonzero(fixed), 1.0)
+    return result
+
+
+def _block_rows(matrix: sp.bsr_array) -> Ints:
+    return np.repeat(np.arange(len(matrix.indptr) - 1, dtype=np.int32), np.diff(matrix.indptr))
 
 
 class Assembler:

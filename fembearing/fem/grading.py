@@ -14,12 +14,15 @@ import numpy as np
 from ..arrays import Floats
 from .boxes import Grid
 
-_GROWTH = 0.9
+_GROWTH = 1.1
 """Added element size for each unit of distance from a place that needs small elements."""
 _ALONG = 12
 """Elements along the body's longest side, at the least."""
-_PATCH = 4.0
-"""A patch's shorter side, in elements at its border."""
+_PATCH = 5.0, 14.0
+"""A patch's shorter side, in elements at its border: on a thin wall, and on a block that is thicker than the patch is
+wide, where the dent under the patch is most of the deflection."""
+_SEAT = 2.0
+"""The same for a patch that bears on a spring much softer than that dent."""
 _CORNER = 3.0
 """The thinner wall at an inside corner, in elements there."""
 _BUDGET = 25_000
@@ -34,6 +37,7 @@ class Zone:
     high: Floats
     side: float
     exact: bool = True
+    seat: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,8 @@ def graded(grid: Grid, zones: Sequence[Zone], size: float | None = None, refine:
     """
     extents = np.sort(grid.extents)
     largest = min(extents[2] / _ALONG, max(extents[1] / 2, extents[2] / 60))
-    seeds = [_zone_seeds(zones, axis) + _corner_seeds(grid, axis) for axis in range(3)]
+    sizes = [_zone_size(grid, zone) for zone in zones]
+    seeds = [_zone_seeds(zones, sizes, axis) + _corner_seeds(grid, axis) for axis in range(3)]
     planes = [_planes(grid.lines[axis], zones, axis) for axis in range(3)]
 
     def lines(scale: float, cap: float, refine: float = 1.0) -> list[Floats]:
@@ -74,11 +79,24 @@ def _planes(lines: Floats, zones: Sequence[Zone], axis: int) -> Floats:
     return np.sort(planes)
 
 
-def _zone_seeds(zones: Sequence[Zone], axis: int) -> list[_Seed]:
+def _zone_size(grid: Grid, zone: Zone) -> float:
+    if zone.seat:
+        return zone.side / _SEAT
+    slack = 1e-4 * grid.extents.max()
+    touched = [(line[1:] > zone.low[i] - slack) & (line[:-1] < zone.high[i] + slack) for i, line in enumerate(grid.lines)]
+    walls = _wall_thickness(grid, int(np.argmin(zone.high - zone.low)))[np.ix_(*touched)]
+    thickness = walls[np.isfinite(walls)].max(initial=0)
+    return zone.side / float(np.interp(thickness / zone.side, (0.3, 1.5), _PATCH))
+
+
+def _zone_seeds(zones: Sequence[Zone], sizes: Sequence[float], axis: int) -> list[_Seed]:
     seeds = []
-    for zone in zones:
-        low, high, size = zone.low[axis], zone.high[axis], zone.side / _PATCH
-        seeds += [_Seed(low, low, size), _Seed(high, high, size)] if zone.exact else [_Seed(low, high, size)]
+    for zone, size in zip(zones, sizes, strict=True):
+        low, high = zone.low[axis], zone.high[axis]
+        if zone.exact:
+            seeds += [_Seed(low, low, size), _Seed(high, high, size)]
+        else:
+            seeds.append(_Seed(low, high, max(size, zone.side / 8)))
     return seeds
 
 

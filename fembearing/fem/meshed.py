@@ -5,12 +5,12 @@ from __future__ import annotations
 import copy
 
 import numpy as np
-import scipy.sparse as sp
 
 from ..arrays import Floats, Ints
 from . import rigid
-from .assembly import Assembler, isotropic
-from .factor import factorise
+from .assembly import Assembler, add_to_diagonal, isotropic
+from .cholesky import Cholesky
+from .dissection import dissect
 from .mesh import Mesh
 
 
@@ -25,10 +25,9 @@ class MeshedForm:
         self._mass = assembler.mass(density)
         stiffness = assembler.stiffness(isotropic(modulus, poisson))
         # Six springs that just hold the body make the matrix definite, and carry nothing when the loads balance.
-        springs = np.zeros(self.size)
         held = _holding_dofs(self.rigid_motions, mesh.size)
-        springs[held] = stiffness.diagonal()[held]
-        self._factor = factorise(stiffness.tocsr() + sp.diags_array(springs))
+        add_to_diagonal(stiffness, held, stiffness.diagonal()[held])
+        self._factor = Cholesky(stiffness, dissect(mesh))
         self._stiffen = 1.0
 
     def stiffened(self, factor: float) -> MeshedForm:

@@ -17,7 +17,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from .forms import Form
 from .rows import Rows
 
@@ -117,7 +117,7 @@ class System:
         return shapes, self.mass(shapes) if keep.any() else shapes
 
     @functools.cached_property
-    def _influence(self) -> list[tuple[Floats, Floats]]:
+    def _influence(self) -> list[tuple[Ints, Floats]]:
         """For each body, which rows of C touch it, and F Cᵀ for those."""
         starts = np.cumsum([0, *(len(rows) for rows in self.springs)])
         result = []

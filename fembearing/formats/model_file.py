@@ -9,10 +9,11 @@ from typing import Any
 from ..errors import InputError, quoted, under
 from ..model import readers
 from ..model.machine import Model
-from ..model.record import PYTHON, Source, match_name
+from ..model.record import PYTHON, Source, match_name, refer
 from .text import read_text
 
 FORMAT = 1
+_EXAMPLES = Path(__file__).parent.parent / "examples"
 _LARGEST = 10_000_000
 
 
@@ -35,6 +36,11 @@ def read_document(path: Path) -> tuple[dict[str, Any], Source]:
     with under("length_unit"):
         unit = None if unit is None else readers.length_unit(unit, PYTHON)
     return document, Source(is_file=True, length_unit=unit, folder=path.parent)
+
+
+def example_path(name: str) -> Path:
+    examples = {path.stem: path for path in sorted(_EXAMPLES.glob("*.toml"))}
+    return examples[refer(name, examples, "example", "")]
 
 
 def read_model(path: Path) -> Model:

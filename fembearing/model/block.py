@@ -70,7 +70,7 @@ class Block(Record):
                 start = cls._read_table(catalogue.find("block", read.text(table.pop(given), source)), source)
             if table:
                 start["source"] += f"; {', '.join(table)} set by the user"
-        return cls(**cls._read_table(table, source, **start))
+        return cls(**cls._read_table(table, source, start))
 
     def _check(self) -> None:
         for inner, outer in (("rail_width", "width"), ("rail_depth", "height")):

@@ -67,7 +67,9 @@ class Record:
         return cls(**cls._read_table(table, source))
 
     @classmethod
-    def _read_table(cls, table: Mapping[Any, Any], source: Source, **start: Any) -> dict[str, Any]:
+    def _read_table(
+        cls, table: Mapping[Any, Any], source: Source, start: Mapping[str, Any] | None = None
+    ) -> dict[str, Any]:
         fields = {field.name: field for field in dataclasses.fields(cls)}
         values: dict[str, Any] = {}
         for given, value in table.items():
@@ -78,7 +80,7 @@ class Record:
                 raise InputError(str(given), "this key is given twice, in different letter case", "Remove one")
             with under(name):
                 values[name] = None if value is None else fields[name].metadata["reader"](value, source)
-        values = start | values
+        values = {**(start or {}), **values}
         for name, field in fields.items():
             if field.default is dataclasses.MISSING and name not in values:
                 raise InputError(name, "this key is missing", "Add it")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -193,7 +193,8 @@ def _patches(states: States) -> Iterator[Item]:
     for port, region in states.regions.items():
         placed = Region(region.centre + states.network.offsets[port.body], region.size, region.axes)
         if not isinstance(port.site, Footprint):
-            yield _box("patch", states, port, placed)
+            # The outline stands a little proud of the face, which bends under it.
+            yield _box("patch", states, port, replace(placed, size=np.maximum(placed.size, 0.04 * placed.side)))
             ends = np.array([states.network.place(port), placed.centre])
             yield Item("arm", ends, states.follow(port, ends), lines=np.array([(0, 1)]))
 

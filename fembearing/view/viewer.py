@@ -69,6 +69,8 @@ class Viewer:
         self._font = size[0] / 1600
         self.plotter: Any = pyvista.Plotter(off_screen=not window, shape=(1, 2), window_size=list(size), border=False)
         self.plotter.set_background("white")
+        if not window:
+            self.plotter.enable_anti_aliasing("ssaa")
         self.draw()
         for side in (0, 1):
             self._aim(side)
@@ -128,11 +130,11 @@ class Viewer:
     def _colouring(self) -> tuple[str, dict[int, Floats]]:
         """The colour bar's title, and the values on each item that is coloured."""
         state = self.settings.state
-        parts = {index: item for index, item in enumerate(self.scene.items) if item.part is not None}
+        parts = {index: item for index, item in enumerate(self.scene.items) if item.kind == "body"}
         if state is None:
             return "", {}
         if self.settings.stress and self._is_case():
-            strained = ((i, item.part, item.nodes) for i, item in parts.items() if item.part and not item.part.is_solid)
+            strained = ((i, item.part, item.nodes) for i, item in parts.items() if item.part)
             values = {
                 i: 1e-6 * von_mises(part.stress(state))[nodes] for i, part, nodes in strained if part.tensor is not None
             }
@@ -155,10 +157,10 @@ class Viewer:
         if len(item.triangles):
             data = self._data(item.points, item.displacements, faces=item.triangles)
             if values is None:
-                add(data, color=COLOURS[item.kind], ambient=0.3, diffuse=0.75)
+                actor = add(data, color=COLOURS[item.kind], ambient=0.4, diffuse=0.65)
             else:
                 bar = {
-                    "title": title,
+                    "title": title + "\n ",
                     "color": _INK,
                     "position_x": 0.15,
                     "position_y": 0.04,
@@ -166,14 +168,17 @@ class Viewer:
                     "height": 0.08,
                 }
                 bar |= {"title_font_size": int(19 * self._font), "label_font_size": int(16 * self._font), "fmt": "%.3g"}
-                add(data, scalars=values, clim=(0, top or 1), cmap="viridis", ambient=0.4, diffuse=0.65,
-                    show_scalar_bar=side == 1, scalar_bar_args=bar)  # fmt: skip
+                actor = add(data, scalars=values, clim=(0, top or 1), cmap="viridis", ambient=0.4, diffuse=0.65,
+                            show_scalar_bar=side == 1, scalar_bar_args=bar)  # fmt: skip
+            # Push the faces back a little, so that the lines on them show.
+            actor.mapper.SetResolveCoincidentTopologyToPolygonOffset()
+            actor.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(1.5, 1.5)
         if len(item.lines):
             data = self._data(item.points, item.displacements, lines=item.lines)
             if len(item.triangles):
-                add(data, color=_INK, line_width=1, opacity=0.35, lighting=False)
+                add(data, color=_INK, line_width=1.5, opacity=0.4, lighting=False)
             else:
-                add(data, color=COLOURS[item.kind], line_width=1.5 if item.kind == "block" else 3, lighting=False)
+                add(data, color=COLOURS[item.kind], line_width=2 if item.kind == "block" else 3.5, lighting=False)
 
     def _add_markers(self, side: int) -> None:
         scene, state = self.scene, self.settings.state
@@ -217,7 +222,7 @@ class Viewer:
         eye = eye + front * (max(abs(eye @ front), 0.6) * (1 if side == 0 else -1) - eye @ front)
         centre = self.scene.bounds().mean(axis=0)
         self.plotter.subplot(0, side)
-        self.plotter.camera_position = [centre + 2.15 * self.scene.size * eye / np.linalg.norm(eye), centre, up]
+        self.plotter.camera_position = [centre + 2.0 * self.scene.size * eye / np.linalg.norm(eye), centre, up]
         self.plotter.renderer.reset_camera_clipping_range()
         self.plotter.add_axes(color=_INK, viewport=(0, 0.05, 0.17, 0.22))
 

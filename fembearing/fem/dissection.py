@@ -1,0 +1,93 @@
+"""Nested dissection of a mesh: the order in which a direct solver eliminates its nodes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .mesh import Mesh
+
+_LEAF = 80
+"""Nodes in a piece that is not cut further. Smaller pieces save arithmetic, and cost more calls."""
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    """The nodes ``start`` to ``stop`` of the new order, and the later ones that their elimination couples."""
+
+    start: int
+    stop: int
+    border: Ints
+    children: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Dissection:
+    order: Ints
+    """The old number of each node of the new order."""
+    fronts: list[Front]
+    """Children before their parents."""
+
+    def entries(self) -> int:
+        """How many 3 × 3 blocks the factor has."""
+        return sum((f.stop - f.start) * (f.stop - f.start + len(f.border)) for f in self.fronts)
+
+
+def dissect(mesh: Mesh, cells: Ints | None = None, points: Floats | None = None) -> Dissection:
+    """Cut the cells in two by the plane square to an axis that crosses fewest nodes, and so on down.
+
+    ``cells`` and ``points`` replace the mesh's own, for the linear mesh of its corners.
+    """
+    cells, corners = mesh.cells if cells is None else cells, len(mesh.cell.corners)
+    points = np.round((mesh.points if points is None else points) @ mesh.axes.T / mesh.size, 12)
+    # A cell goes by its furthest corner, so that a cut is a single sheet of faces even among tetrahedra.
+    keys = points[cells[:, :corners]].max(axis=1).T
+    count = len(points)
+    uses = np.bincount(cells.ravel(), minlength=count)
+    lowest, highest = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)
+    pieces: list[tuple[Ints, Ints, tuple[int, ...]]] = []
+
+    def halves(members: Ints) -> tuple[Ints, Ints]:
+        best = None
+        for key in keys:
+            ranked = members[np.argsort(key[members], kind="stable")]
+            nodes, ranks = cells[ranked, :corners].ravel(), np.repeat(np.arange(len(ranked)), corners)
+            highest[nodes], lowest[nodes[::-1]] = ranks, ranks[::-1]
+            crossed = np.cumsum(np.bincount(ranks, (lowest[nodes] == ranks) * 1.0 - (highest[nodes] == ranks)))[:-1]
+            left = np.arange(1, len(ranked))
+            cost = (crossed + 1) / (left * (len(ranked) - left))
+            cut = int(cost.argmin())
+            if best is None or cost[cut] < best[0]:
+                best = cost[cut], ranked[: cut + 1], ranked[cut + 1 :]
+        assert best is not None
+        return best[1], best[2]
+
+    def visit(members: Ints) -> tuple[Ints, Ints]:
+        """Returns the nodes that the piece shares with the rest, and how many of its cells use each."""
+        if len(members) < 2 or len(members) * count <= _LEAF * len(cells):
+            nodes, used = np.unique(cells[members], return_counts=True)
+            children: tuple[int, ...] = ()
+        else:
+            shared = [(*visit(half), len(pieces) - 1) for half in halves(members)]
+            nodes, index = np.unique(np.concatenate([half[0] for half in shared]), return_inverse=True)
+            used = np.bincount(index, np.concatenate([half[1] for half in shared])).astype(int)
+            children = tuple(half[2] for half in shared)
+        inner = used == uses[nodes]
+        pieces.append((nodes[inner], nodes[~inner], children))
+        return nodes[~inner], used[~inner]
+
+    visit(np.arange(len(cells)))
+    # Within a cut, nodes follow the first piece that touches them, so that each piece's border has few runs.
+    first = np.zeros(count, dtype=int)
+    for index in range(len(pieces) - 1, -1, -1):
+        first[pieces[index][1]] = index
+    order = np.concatenate([own[np.argsort(first[own], kind="stable")] for own, _, _ in pieces])
+    new = np.argsort(order)
+    stops = np.cumsum([len(own) for own, _, _ in pieces])
+    fronts = [
+        Front(int(stop) - len(own), int(stop), np.sort(new[border]), children)
+        for stop, (own, border, children) in zip(stops, pieces, strict=True)
+    ]
+    return Dissection(order, fronts)

@@ -1,0 +1,47 @@
+import os
+
+# The tests run in several processes, each of which should keep to one core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+
+
+@pytest.fixture
+def run(capsys):
+    """Run the command line, and return its exit status, output and error output."""
+    from fembearing.cli import main
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def graphics():
+    from machines import require
+
+    from fembearing.view import graphics
+
+    require(graphics._driver() is not None, "an OpenGL driver")
+
+
+@pytest.fixture
+def table_file(tmp_path):
+    """Write the reference table's file, on a coarse mesh, with pieces of its text replaced."""
+    from machines import DATA
+
+    def write(*replacements, extra=""):
+        text = (DATA / "table.toml").read_text().replace("[bodies.table]", "[bodies.table]\nmesh_size = 150")
+        for old, new in replacements:
+            assert old in text
+            text = text.replace(old, new)
+        path = tmp_path / "model.toml"
+        path.write_text(text + extra, encoding="utf-8")
+        return path
+
+    return write

@@ -1,0 +1,129 @@
+import math
+import random
+
+import pint
+import pytest
+
+from fembearing import InputError, units
+
+LBF = 4.4482216152605
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "value"),
+    [
+        ("650 N/um", units.STIFFNESS, 650e6),
+        ("650N/µm", units.STIFFNESS, 650e6),
+        ("650\u00a0N / \u03bcm", units.STIFFNESS, 650e6),
+        ("30 kgf/um", units.STIFFNESS, 30e6 * 9.80665),
+        ("30 kg/micron", units.STIFFNESS, 30e6 * 9.80665),
+        ("5.5e6 lb/in", units.STIFFNESS, 5.5e6 * LBF / 0.0254),
+        ("3 lbf/uin", units.STIFFNESS, 3e6 * LBF / 0.0254),
+        ("−2 KN", units.FORCE, -2000),
+        ("2 mN", units.FORCE, 0.002),
+        ("2 MN", units.FORCE, 2e6),
+        ("1500 lb", units.FORCE, 1500 * LBF),
+        ("3 kilonewtons", units.FORCE, 3000),
+        ("2 lb", units.MASS, 0.90718474),
+        ("20 Nm", units.MOMENT, 20),
+        ("20 N-m", units.MOMENT, 20),
+        ("20 N·m", units.MOMENT, 20),
+        ("20 N.m", units.MOMENT, 20),
+        ("20 Nmm", units.MOMENT, 0.02),
+        ("2 in-lb", units.MOMENT, 2 * LBF * 0.0254),
+        ("1 N m/arcmin", units.ANGULAR_STIFFNESS, 10800 / math.pi),
+        ("210000 N/mm2", units.MODULUS, 210e9),
+        ("210 Mpa", units.MODULUS, 210e6),
+        ("7.85 g/cm³", units.DENSITY, 7850),
+        ("7850 kg m⁻³", units.DENSITY, 7850),
+        ("7850 kg/(m**3)", units.DENSITY, 7850),
+        ("4 kgcm2", units.INERTIA, 4e-4),
+        ("1,5 mm", units.LENGTH, 0.0015),
+        ("0,125 in", units.LENGTH, 0.003175),
+        ("05 mm", units.LENGTH, 0.005),
+        ("2 mil", units.LENGTH, 50.8e-6),
+        ("90°", units.ANGLE, math.pi / 2),
+    ],
+)
+def test_spellings(text, kind, value):
+    assert units.to_si(text, kind) == pytest.approx(value, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("1 500 mm", "1 1/2 in", "1½ in", "10³ mm", "nan mm", "inf mm", "1e999 mm", "9**9**9 mm", "1 m**9**9**9"),
+        *("1,500 mm", "1.500,5 mm", "5", "", "mm", "5 N", "5 degC", "5 furlongz", "5 mm + 3 mm", "5 (mm", "5 mm/"),
+    ],
+)
+def test_refusals(text):
+    with pytest.raises(InputError):
+        units.to_si(text, units.LENGTH)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"), [("5 kg", units.FORCE), ("5 N*m", units.ANGULAR_STIFFNESS), ("60 rpm", units.FREQUENCY)]
+)
+def test_lookalikes_are_refused(text, kind):
+    with pytest.raises(InputError, match="wrong unit"):
+        units.to_si(text, kind)
+
+
+def test_pint_quantities_of_any_registry():
+    registry = pint.UnitRegistry()
+    assert units.to_si(3 * registry("kN/inch"), units.STIFFNESS) == pytest.approx(3000 / 0.0254)
+    assert units.to_si(registry.Quantity(1, "N*m/degree"), units.ANGULAR_STIFFNESS) == pytest.approx(180 / math.pi)
+    with pytest.raises(InputError, match="wrong unit"):
+        units.to_si(3 * registry.kg, units.LENGTH)
+
+
+def test_the_table_of_symbols_agrees_with_pint():
+    for symbol in (
+        "in",
+        "ft",
+        "lb",
+        "lbf",
+        "kip",
+        "kgf",
+        "psi",
+        "ksi",
+        "thou",
+        "deg",
+        "arcmin",
+        "arcsec",
+        "turn",
+        "rpm",
+    ):
+        ours, theirs = units._symbol(symbol), units._from_pint(symbol)
+        assert (ours.factor, ours.powers) == (pytest.approx(theirs.factor, rel=1e-12), theirs.powers)
+
+
+def test_any_text_gives_a_finite_number_or_a_clear_error():
+    rng = random.Random(0)
+    pieces = [
+        *"0123456789 .,-+*/^()e",
+        "mm",
+        "m",
+        "N",
+        "in",
+        "²",
+        "µ",
+        "°",
+        "**",
+        "kg",
+        "_",
+        "e9",
+        "\n",
+        "é",
+        "pi",
+        "dB",
+    ]
+    read = 0
+    for _ in range(4000):
+        text = "2" * rng.randint(0, 1) + "".join(rng.choices(pieces, k=rng.randint(1, 6)))
+        try:
+            assert math.isfinite(units.to_si(text, units.LENGTH))
+            read += 1
+        except InputError as error:
+            assert error.cause and error.remedy
+    assert read > 20
