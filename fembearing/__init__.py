@@ -5,7 +5,19 @@ The names below are the public interface. Every module inside the package is pri
 
 from ._version import __version__
 from .analysis.results import Calibration
-from .api import Comparison, Result, calibrate, catalogue_block, catalogue_blocks, compare, example, load, solve
+from .api import (
+    Comparison,
+    Convergence,
+    Result,
+    calibrate,
+    catalogue_block,
+    catalogue_blocks,
+    compare,
+    converge,
+    example,
+    load,
+    solve,
+)
 from .errors import Error, InputError, SolverError
 from .model.axis import Axis, Drive, Guide
 from .model.block import Block
@@ -23,6 +35,7 @@ __all__ = [
     "Calibration",
     "Case",
     "Comparison",
+    "Convergence",
     "Drive",
     "Error",
     "Guide",
@@ -40,6 +53,7 @@ __all__ = [
     "catalogue_block",
     "catalogue_blocks",
     "compare",
+    "converge",
     "example",
     "load",
     "plate",

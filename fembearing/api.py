@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from .analysis.comparison import SideBySide
+from .analysis.convergence import Refinement
+from .analysis.geometry import Geometry
 from .analysis.machine import Machine
 from .analysis.results import Calibration
 from .analysis.solution import Solution
@@ -19,6 +21,7 @@ from .errors import InputError, quoted, under
 from .formats import export, model_file, output
 from .model import readers
 from .model.block import Block
+from .model.body import Body
 from .model.machine import Model, input_files
 from .model.record import PYTHON, refer
 from .parts import catalogue
@@ -53,8 +56,12 @@ class Result(Printable, Solution):
         return summaries.of_solution(self)
 
     def export(self, path: PathLike) -> None:
-        """Write the mesh with its results, in the format that the file's extension names."""
-        export.export(self, Path(path), input_files(self.model))
+        """Write the format that the file's extension names.
+
+        That is the mesh with its results (.vtu and others), a CalculiX deck (.inp), each link's 6 × 6 stiffness (.csv),
+        or `to_dict` (.json).
+        """
+        export.export(self, Path(path), input_files(self.model) + self._states.files)
 
     def to_meshio(self) -> Any:
         """What `export` writes, as a ``meshio.Mesh`` in metres. ``pyvista.from_meshio`` takes it further."""
@@ -113,6 +120,17 @@ class Comparison(Printable, SideBySide):
         return summaries.of_comparison(self)
 
 
+class Convergence(Printable, Refinement):
+    """A solution beside one on finer meshes.
+
+    ``rows`` gives each figure on both meshes and the estimated ``error`` of the first, as a fraction. The largest are
+    ``stiffness_error`` and ``frequency_error``. ``coarse`` and ``fine`` are the two results.
+    """
+
+    def _pieces(self) -> list[tables.Piece]:
+        return summaries.of_refinement(self)
+
+
 def load(path: PathLike) -> Model:
     """Read and check a model file."""
     return model_file.read_model(Path(path))
@@ -130,15 +148,16 @@ def solve(
     bearings: str = "one-spring",
     modes: int | None = None,
     stiffen: float = 1.0,
+    solver: str = "auto",
 ) -> Result:
     """Solve every load case, the stiffness at every point, and the lowest modes. Linear, and for small motions.
 
     ``rigid`` takes every body as rigid. ``bearings`` is ``"one-spring"``, ``"four-springs"`` or ``"solid"``. ``modes``
     defaults to six for each body. ``stiffen`` multiplies every body's modulus, and leaves its density and the
-    bearings alone.
+    bearings alone. ``solver`` may force ``"direct"`` or ``"iterative"``: it changes time and memory, not results.
     """
-    options = Options(rigid=rigid, bearings=bearings, modes=modes, stiffen=stiffen)
-    return Result._of(Machine(checked(model), options, Workshop()))
+    options = Options(rigid=rigid, bearings=bearings, modes=modes, stiffen=stiffen, solver=solver)
+    return Result._of(Machine(checked(model), options, new_workshop()))
 
 
 def compare(model: Model, *, stiffen: float = 1e4, tolerance: float = 0.1) -> Comparison:
@@ -149,10 +168,20 @@ def compare(model: Model, *, stiffen: float = 1e4, tolerance: float = 0.1) -> Co
     """
     with under("tolerance"):
         tolerance = readers.Number(0, 1)(tolerance, PYTHON)
-    workshop, stiffen = Workshop(), Options(stiffen=stiffen).stiffen
+    workshop, stiffen = new_workshop(), Options(stiffen=stiffen).stiffen
     return Comparison._of(
         checked(model), lambda options: Result._of(Machine(model, options, workshop)), stiffen, tolerance
     )
+
+
+def converge(model: Model, **options: Any) -> Convergence:
+    """Solve with the options of `solve`, solve again on finer meshes, and estimate the first solution's error.
+
+    Generated meshes get elements two thirds the size, and imported ones half. The estimate assumes the slow convergence
+    that inside corners cause, so it errs on the high side for smooth problems.
+    """
+    workshop = new_workshop()
+    return Convergence._of(lambda level: Result._of(Machine(checked(model), level, workshop)), Options(**options))
 
 
 def calibrate(block: Block | str | Mapping[str, Any], *, refine: float = 1.0) -> Calibration:
@@ -175,6 +204,15 @@ def catalogue_block(name: str) -> Block:
 def catalogue_blocks() -> list[str]:
     """The names of all catalogue blocks."""
     return catalogue.names("block")
+
+
+def new_workshop() -> Workshop:
+    def open_file(body: Body) -> Geometry:
+        from .formats.meshes import open_body
+
+        return open_body(body)
+
+    return Workshop(open_file)
 
 
 def checked(model: Model) -> Model:

@@ -1,6 +1,9 @@
 """Models and helpers that several tests share."""
 
 import os
+import subprocess
+import sys
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -108,3 +111,17 @@ def assert_same(result, expected, tolerance):
         for point in case.points:
             assert_close(ours.points[point].displacement, case.points[point].displacement, tolerance)
         assert_close([k.force for k in ours.links.values()], [k.force for k in case.links.values()], tolerance)
+
+
+def from_file(path, **body):
+    """A free body of unit density, whose mass is its volume."""
+    material = fb.Material(modulus=1, poisson=0.3, density=1)
+    return fb.Model(bodies={"b": fb.Body(file=path, material=material, **body)})
+
+
+def with_gmsh(script, folder):
+    """Run lines of gmsh's Python interface in a folder, in a process of their own."""
+    lines = "import gmsh\ngmsh.initialize()\nocc, model, option = gmsh.model.occ, gmsh.model, gmsh.option.setNumber\n"
+    child = subprocess.run([sys.executable, "-c", lines + textwrap.dedent(script)], cwd=folder, capture_output=True)
+    require(b"line 1," not in child.stderr, "gmsh")
+    assert child.returncode == 0, child.stderr.decode()

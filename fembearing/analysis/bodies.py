@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..fem import rigid
-from ..fem.forms import Form, RigidForm
+from ..fem.forms import Form, ModalForm
 from ..fem.mesh import Mesh
 from ..fem.region import Region
 from ..fem.rows import Rows
@@ -87,7 +87,7 @@ class RigidBody:
     mesh_size = None
 
     def __init__(self, inertia: rigid.Inertia, geometry: Geometry | None) -> None:
-        self.form, self._geometry = RigidForm(inertia), geometry
+        self.form, self._geometry = ModalForm(inertia), geometry
 
     def rows(self, port: Port) -> Rows:
         return Rows(np.arange(6), port.rigid(self.form.inertia.centre))
@@ -102,8 +102,8 @@ class RigidBody:
 class MeshedBody:
     """Assembly and factorisation wait until ``form`` is first used, so that a misplaced patch is reported at once."""
 
-    def __init__(self, mesh: Mesh, material: Material) -> None:
-        self.mesh, self.material = mesh, material
+    def __init__(self, mesh: Mesh, material: Material, solver: str) -> None:
+        self.mesh, self.material, self._solver = mesh, material, solver
         self.mesh_size = MeshSize(mesh.cell.name, len(mesh.cells), mesh.unknowns)
         self._ports: dict[Port, tuple[Rows, Found]] = {}
         self._original, self._stiffen = self, 1.0
@@ -124,7 +124,7 @@ class MeshedBody:
 
         if self._original is not self:
             return self._original.form.stiffened(self._stiffen)
-        return MeshedForm(self.mesh, self.material.modulus, self.material.poisson, self.material.density)
+        return MeshedForm(self.mesh, self.material.modulus, self.material.poisson, self.material.density, self._solver)
 
     def rows(self, port: Port) -> Rows:
         return self._port(port)[0]

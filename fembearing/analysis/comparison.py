@@ -67,7 +67,7 @@ class SideBySide:
         return {"format": FORMAT, "name": self.model.name, **plain(self)}
 
 
-def headline(solution: Solution) -> Iterator[tuple[str, str, float]]:
+def headline(solution: Solution, modes: int | None = 3) -> Iterator[tuple[str, str, float]]:
     """The figures that a design is judged by: each one's name, SI unit and value."""
     for point, compliance in solution.compliance.items():
         for axis in range(3 if compliance is not None else 0):
@@ -79,8 +79,8 @@ def headline(solution: Solution) -> Iterator[tuple[str, str, float]]:
         if blocks:
             largest = max(float(np.linalg.norm(case.links[block].force)) for block in blocks)
             yield f"largest block load in case {name}", "N", largest
-    for index, frequency in enumerate(solution.frequencies[solution.frequencies > 0][:3]):
-        yield f"frequency {index + 1}", "Hz", float(frequency)
+    for index in np.flatnonzero(solution.frequencies)[:modes]:
+        yield f"frequency {index + 1}", "Hz", float(solution.frequencies[index])
 
 
 def _rows(levels: dict[str, Solution]) -> list[Row]:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import InputError
 from ..fem.boxes import Grid
 from ..fem.grading import Zone, graded
@@ -28,6 +30,9 @@ class Fine(NamedTuple):
 class Geometry(Protocol):
     """A shape in its place in the machine."""
 
+    notes: list[str]
+    files: list[Path]
+
     def inertia(self, density: float) -> Inertia: ...
 
     def outline(self) -> Mesh:
@@ -35,6 +40,29 @@ class Geometry(Protocol):
 
     def mesh(self, patches: Sequence[Fine], refine: float) -> Mesh:
         """A mesh for calculation, fine enough at the given patches."""
+
+
+class Placement(NamedTuple):
+    """From the coordinates that a shape is drawn in to the machine's."""
+
+    rotation: Floats
+    shift: Floats
+
+    @classmethod
+    def of(cls, body: Body) -> Placement:
+        return cls(rotation_matrix(body.rotate), np.array(body.translate or (0.0, 0.0, 0.0)))
+
+    def mesh(self, mesh: Mesh) -> Mesh:
+        return mesh.placed(self.rotation, self.shift)
+
+    def inertia(self, own: Inertia) -> Inertia:
+        return Inertia(own.mass, self.rotation @ own.centre + self.shift, self.rotation @ own.tensor @ self.rotation.T)
+
+    def zone(self, fine: Fine) -> Zone:
+        """A patch's bounds, in the shape's own coordinates."""
+        corners = (fine.region.corners() - self.shift) @ self.rotation
+        square = np.abs(fine.region.axes @ self.rotation).max(axis=1).min() > 1 - 1e-9
+        return Zone(corners.min(axis=0), corners.max(axis=0), fine.region.side, bool(square), fine.seat)
 
 
 class Boxes:
@@ -45,12 +73,12 @@ class Boxes:
         self._grid = Grid.of_boxes(add, cut)
         if not self._grid.filled.any():
             raise InputError("cut", "the cuts leave nothing of the body", "Check their centres and sizes")
-        self._rotation, self._shift = rotation_matrix(body.rotate), np.array(body.translate or (0.0, 0.0, 0.0))
-        self._size = body.mesh_size
+        self._placement, self._size = Placement.of(body), body.mesh_size
+        self.notes: list[str] = []
+        self.files: list[Path] = []
 
     def inertia(self, density: float) -> Inertia:
-        own, turn = self._grid.inertia(density), self._rotation
-        return Inertia(own.mass, turn @ own.centre + self._shift, turn @ own.tensor @ turn.T)
+        return self._placement.inertia(self._grid.inertia(density))
 
     def outline(self) -> Mesh:
         return self._outline
@@ -59,15 +87,9 @@ class Boxes:
         if (pieces := self._grid.pieces()) > 1:
             cause = f"the boxes make {pieces} pieces that share no face"
             raise InputError("add", cause, "Make them overlap or touch, or give each piece a body of its own")
-        grid = graded(self._grid, [self._zone(patch) for patch in patches], self._size, refine)
-        return grid.mesh().placed(self._rotation, self._shift)
+        grid = graded(self._grid, [self._placement.zone(patch) for patch in patches], self._size, refine)
+        return self._placement.mesh(grid.mesh())
 
     @functools.cached_property
     def _outline(self) -> Mesh:
-        return self._grid.mesh().placed(self._rotation, self._shift)
-
-    def _zone(self, fine: Fine) -> Zone:
-        patch = fine.region
-        corners = (patch.corners() - self._shift) @ self._rotation
-        square = np.abs(patch.axes @ self._rotation).max(axis=1).min() > 1 - 1e-9
-        return Zone(corners.min(axis=0), corners.max(axis=0), patch.side, bool(square), fine.seat)
+        return self._placement.mesh(self._grid.mesh())

@@ -26,6 +26,7 @@ class Machine:
         self.model, self.options = model, options
         self.network = build_network(model, options.bearings, options.refine)
         self.bodies = workshop.prepare(model, self.network, options)
+        self.geometries = {n: workshop.geometry(n, body) for n, body in model.bodies.items() if body.mass is None}
         own = {port: self.bodies[port.body].rows(port) for port in self.network.ports()}
         forms = [body.form for body in self.bodies.values()]
         self.spans = dict(zip(self.bodies, spans(forms), strict=True))

@@ -114,6 +114,13 @@ def _body_notes(machine: Machine) -> list[str]:
         for name, body in machine.model.bodies.items()
         if body.mass is not None and body.inertia is None
     ]
+    for name, geometry in machine.geometries.items():
+        notes += geometry.notes
+        inertia = machine.bodies[name].form.inertia
+        reach = 8 * np.sqrt(np.trace(inertia.tensor) / inertia.mass)
+        seats = [link.ports[0] for link in machine.network.links.values() if link.kind == "block"]
+        if any(port.body == name and np.linalg.norm(port.at - inertia.centre) > reach for port in seats):
+            notes.append(f"The blocks of {name} lie far outside it: check its unit and its place.")
     if machine.system.free.size and machine.network.links:
         body, motion, _ = freedom.describe(machine, machine.system.free[:, 0])
         notes.append(f"{body} is free to {motion}. No load drives that motion, and the displacements leave it out.")

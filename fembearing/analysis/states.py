@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..arrays import Floats
 from ..fem import rigid
 from ..fem.mesh import Mesh
 from ..fem.region import Region
+from ..fem.rows import Rows
 from ..model.axis import GROUND
 from .bodies import Field, RigidField
 from .machine import Machine
@@ -49,6 +51,12 @@ class States:
     """Each body's centre of mass, at the axes' positions."""
     regions: dict[Port, Region]
     """The box of each patch on a meshed body."""
+    rows: dict[Port, Rows]
+    """From the machine's unknowns, body after body, to each port."""
+    free: Floats
+    """The unknowns of each motion that nothing holds."""
+    files: list[Path]
+    """Every file that the bodies were read from."""
     count: int
 
     @classmethod
@@ -59,6 +67,9 @@ class States:
             {port: rows @ unknowns for port, rows in machine.rows.items()},
             {name: body.form.inertia.centre + machine.network.offsets[name] for name, body in machine.bodies.items()},
             {port: found.region for port in machine.rows if (found := machine.bodies[port.body].found(port))},
+            machine.rows,
+            machine.system.rigid(machine.system.scale[:, None] * machine.system.free),
+            [path for geometry in machine.geometries.values() for path in geometry.files],
             unknowns.shape[1],
         )
 

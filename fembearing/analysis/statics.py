@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import SolverError
 from ..fem import rigid
+from ..fem.system import too_wide
 from . import freedom
 from .machine import Machine
 from .network import Network
@@ -38,14 +38,12 @@ def check_balance(machine: Machine, loads: Floats, unknowns: Floats) -> None:
     """Fail unless the link forces that follow from the displacements balance the loads on every body."""
     system = machine.system
     reactions = np.zeros_like(loads)
-    for rows in system.springs:
-        rows.spread(rows @ unknowns, reactions)
+    system.springs.spread(system.springs @ unknowns, reactions)
     left = np.abs(system.scale[:, None] * system.resultants(loads - reactions)).max(axis=0, initial=0)
     if not (
         left <= _BALANCE * (np.abs(loads).sum(axis=0) + np.abs(reactions).sum(axis=0)) / min(1, machine.length)
     ).all():
-        cause = "the solution is out of balance: the model's stiffnesses span too wide a range for the arithmetic"
-        raise SolverError("", cause, "Look for a stiffness or a modulus in the wrong unit")
+        raise too_wide()
 
 
 def case_results(machine: Machine, unknowns: Floats) -> list[CaseResult]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,6 +22,7 @@ from .ports import Footprint, Port
 
 T = TypeVar("T")
 MOST_MODES = 500
+SOLVERS = ("auto", "direct", "iterative")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,12 +34,14 @@ class Options:
     modes: int | None = None
     stiffen: float = 1.0
     refine: float = 1.0
+    solver: str = "auto"
 
     def __post_init__(self) -> None:
         checks: dict[str, Reader] = {
             "rigid": readers.flag,
             "bearings": readers.Choice(BEARINGS),
             "stiffen": readers.Number(1e-6, 1e12),
+            "solver": readers.Choice(SOLVERS),
             "refine": readers.Number(1, 8),
         }
         for name, reader in checks.items():
@@ -51,7 +55,8 @@ class Options:
 class Workshop:
     """Keeps each body's latest geometry, mesh and factorisation, and reuses them while their inputs are unchanged."""
 
-    def __init__(self) -> None:
+    def __init__(self, open_file: Callable[[Body], Geometry]) -> None:
+        self._open_file = open_file
         self._latest: dict[tuple[str, str], tuple[object, Any]] = {}
 
     def prepare(self, model: Model, network: Network, options: Options) -> dict[str, Prepared]:
@@ -63,8 +68,9 @@ class Workshop:
         }
 
     def geometry(self, name: str, body: Body) -> Geometry:
+        inputs = replace(body, material="steel"), body.file and _stamp(body.file)
         with under(f"bodies.{name}"):
-            return self._kept("geometry", name, replace(body, material="steel"), lambda: Boxes(body))
+            return self._kept("geometry", name, inputs, lambda: Boxes(body) if body.add else self._open_file(body))
 
     def _rigid(self, model: Model, name: str) -> RigidBody:
         body = model.bodies[name]
@@ -82,11 +88,16 @@ class Workshop:
         ports = [port for port in (*ends, *network.points.values()) if port.body == name]
 
         def make() -> MeshedBody:
-            regions = fine_regions(geometry.outline(), ports)
+            try:
+                regions = fine_regions(geometry.outline(), ports)
+            except InputError as error:  # A wrong unit shows first as a patch that misses.
+                raise InputError(
+                    error.key, error.cause, ". ".join([error.remedy, *(n[:-1] for n in geometry.notes)])
+                ) from None
             with under(f"bodies.{name}"):
-                return MeshedBody(geometry.mesh(regions, options.refine), material)
+                return MeshedBody(geometry.mesh(regions, options.refine), material, options.solver)
 
-        inputs = (geometry, material, options.refine, frozenset(map(_meshing_site, ports)))
+        inputs = (geometry, material, options.refine, options.solver, frozenset(map(_meshing_site, ports)))
         return self._kept("meshed", name, inputs, make).stiffened(options.stiffen)
 
     def _kept(self, kind: str, name: str, inputs: object, make: Callable[[], T]) -> T:
@@ -95,6 +106,10 @@ class Workshop:
             self._latest[kind, name] = inputs, make()
         kept: T = self._latest[kind, name][1]
         return kept
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    return (path.stat().st_mtime_ns, path.stat().st_size) if path.is_file() else None
 
 
 def _meshing_site(port: Port) -> Hashable:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.network import BEARINGS
+from ..analysis.workshop import SOLVERS
 
 Run = Callable[[argparse.Namespace], int | None]
 
@@ -34,12 +35,17 @@ def add_level(parser: argparse.ArgumentParser, modes: bool = True) -> None:
         help="each block's model (default: %(default)s)",
     )
     parser.add_argument("--stiffen", type=float, default=1.0, metavar="F", help="multiply every body's modulus by F")
+    parser.add_argument("--solver", choices=SOLVERS, default="auto", help="changes time and memory, not results")
     if modes:
         parser.add_argument("--modes", type=int, metavar="N", help="how many modes (default: six for each body)")
 
 
 def level(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {name: value for name, value in vars(arguments).items() if name in ("rigid", "bearings", "stiffen", "modes")}
+    return {
+        name: value
+        for name, value in vars(arguments).items()
+        if name in ("rigid", "bearings", "stiffen", "modes", "solver")
+    }
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import api
-from ..formats.export import check_export
-from ..formats.results_mesh import FORMATS, part_names
+from ..formats.export import SUFFIXES, check_export, contents
 from ..model.machine import input_files
 from .common import add_json, add_level, command, emit, level, print_json, warn
 
@@ -16,6 +15,7 @@ from .common import add_json, add_level, command, emit, level, print_json, warn
 def add_commands(commands: Any) -> None:
     parser = command(commands, "solve", solve)
     add_level(parser)
+    parser.add_argument("--converge", action="store_true", help="solve on finer meshes too, and estimate the error")
     add_json(parser)
 
     parser = command(commands, "compare", compare)
@@ -24,7 +24,7 @@ def add_commands(commands: Any) -> None:
     add_json(parser)
 
     parser = command(commands, "export", export)
-    parser.add_argument("out", type=Path, metavar="OUT", help=f"a file ending in {', '.join(FORMATS)}")
+    parser.add_argument("out", type=Path, metavar="OUT", help=f"a file ending in {', '.join(SUFFIXES)}")
     add_level(parser)
     add_json(parser)
 
@@ -42,7 +42,16 @@ def add_commands(commands: Any) -> None:
 
 def solve(arguments: Namespace) -> None:
     """deflections, stiffness, bearing loads and modes"""
-    emit(arguments, api.solve(api.load(arguments.model), **level(arguments)))
+    model = api.load(arguments.model)
+    if not arguments.converge:
+        emit(arguments, api.solve(model, **level(arguments)))
+        return
+    check = api.converge(model, **level(arguments))
+    if arguments.json:
+        warn(check.coarse.notes)
+        print_json(check.coarse.to_dict() | {"convergence": check.to_dict()})
+    else:
+        print(check.coarse, check, sep="\n\n")
 
 
 def compare(arguments: Namespace) -> None:
@@ -59,14 +68,8 @@ def export(arguments: Namespace) -> None:
     warn(result.notes)
     if arguments.json:
         print_json(result.to_dict())
-        return
-    parts = ", ".join(f"{label} {name}" for label, name in enumerate(part_names(result), start=1))
-    holds = {
-        "all": f"the mesh and its results, in SI units. Parts: {parts}",
-        "surface": "the outer surface and its results, in SI units",
-        "shape": "the outer surface in metres. This format holds no results",
-    }
-    print(f"Wrote {path}: {holds[FORMATS[path.suffix.lower()].holds]}.")
+    else:
+        print(f"Wrote {path}: {contents(result, path)}.")
 
 
 def view(arguments: Namespace) -> None:

@@ -6,10 +6,13 @@ and the material is applied once to each sum. That is several times as fast as a
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
+from . import threads
 from .mesh import Mesh, determinants, inverses
 
 
@@ -29,9 +32,12 @@ def orthotropic(moduli: tuple[float, float, float], shear: float) -> Floats:
     return tensor
 
 
+def diagonal_blocks(matrix: sp.bsr_array) -> Ints:
+    return np.flatnonzero(matrix.indices == _block_rows(matrix))
+
+
 def add_to_diagonal(matrix: sp.bsr_array, dofs: Ints, values: Floats | float) -> None:
-    blocks = np.flatnonzero(matrix.indices == _block_rows(matrix))
-    matrix.data[blocks[dofs // 3], dofs % 3, dofs % 3] += values
+    matrix.data[diagonal_blocks(matrix)[dofs // 3], dofs % 3, dofs % 3] += values
 
 
 def held(matrix: sp.bsr_array, fixed: Bools) -> sp.bsr_array:
@@ -52,40 +58,60 @@ class Assembler:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        count = len(mesh.points)
-        cells = mesh.cells.astype(np.int64)
-        pairs, slots = np.unique((cells[:, :, None] * count + cells[:, None, :]).ravel(), return_inverse=True)
-        self._slots: Ints = slots.astype(np.int32).reshape(len(cells), -1)
-        self._indices = (pairs % count).astype(np.int32)
-        self._indptr = np.searchsorted(pairs, np.arange(count + 1) * count).astype(np.int32)
+        count, (cells, nodes) = len(mesh.points), mesh.cells.shape
+        starts = np.arange(0, cells * nodes + 1, nodes, dtype=np.int32)
+        uses = sp.csr_array((np.ones(cells * nodes, dtype=bool), mesh.cells.ravel().astype(np.int32), starts))
+        pattern = sp.csr_array((uses.T.tocsr() @ uses).T)  # Converting the transpose sorts the columns.
+        self._indices, self._indptr = pattern.indices, pattern.indptr
+        numbered = sp.csr_array((np.arange(pattern.nnz, dtype=np.int32), self._indices, self._indptr), (count, count))
+
+        def place(run: slice) -> tuple[Ints, Ints]:
+            own = mesh.cells[run].astype(np.int32)
+            slots = numbered[np.repeat(own, nodes, axis=1).ravel(), np.tile(own, nodes).ravel()]
+            used, local = np.unique(slots, return_inverse=True)
+            return used, local.astype(np.int32)
+
+        self._runs = list(zip(mesh.chunks(), threads.each(place, mesh.chunks()), strict=True))
 
     def stiffness(self, tensor: Floats) -> sp.bsr_array:
         """The stiffness matrix. Node n has the unknowns 3n, 3n + 1 and 3n + 2."""
-        mesh = self.mesh
+        mesh, nodes = self.mesh, self.mesh.cells.shape[1]
         at, weights = mesh.cell.quadrature(mesh.cell.stiffness_order)
         reference = mesh.cell.shapes(at)[1]
-        nodes = mesh.cells.shape[1]
-        sums = np.zeros((len(self._indices), 9))
-        for cells in mesh.chunks():
+        material = tensor.transpose(1, 3, 0, 2).reshape(9, 9)
+
+        def blocks(cells: slice) -> Floats:
             inverse, determinant = inverses(mesh.jacobians(reference, cells))
             gradients = (reference @ inverse).reshape(len(inverse), len(at), -1)
             products = (gradients * (weights * determinant)[..., None]).transpose(0, 2, 1) @ gradients
-            blocks = products.reshape(-1, nodes, 3, nodes, 3).transpose(0, 1, 3, 2, 4)
-            self._add(sums, cells, blocks.reshape(-1, 9))
-        data = sums @ tensor.transpose(1, 3, 0, 2).reshape(9, 9)
-        return sp.bsr_array((data.reshape(-1, 3, 3), self._indices, self._indptr), shape=(mesh.unknowns,) * 2)
+            return products.reshape(-1, nodes, 3, nodes, 3).transpose(0, 1, 3, 2, 4).reshape(-1, 9)
+
+        data = self._summed(blocks, material).reshape(-1, 3, 3)
+        return sp.bsr_array((data, self._indices, self._indptr), shape=(mesh.unknowns,) * 2)
 
     def mass(self, density: float) -> sp.csr_array:
         """The consistent mass matrix of one displacement component: one row for each node."""
         mesh = self.mesh
         at, weights = mesh.cell.quadrature(mesh.cell.mass_order)
         values, reference = mesh.cell.shapes(at)
-        products = (density * weights)[:, None] * np.einsum("qa,qb->qab", values, values).reshape(len(at), -1)
-        entries = np.vstack([determinants(mesh.jacobians(reference, cells)) @ products for cells in mesh.chunks()])
-        data = np.bincount(self._slots.ravel(), entries.ravel())
+        products = weights[:, None] * np.einsum("qa,qb->qab", values, values).reshape(len(at), -1)
+
+        def entries(cells: slice) -> Floats:
+            return (determinants(mesh.jacobians(reference, cells)) @ products).reshape(-1, 1)
+
+        data = self._summed(entries, np.array([[density]])).ravel()
         return sp.csr_array((data, self._indices, self._indptr), shape=(len(mesh.points),) * 2)
 
-    def _add(self, sums: Floats, cells: slice, entries: Floats) -> None:
-        used, slots = np.unique(self._slots[cells].ravel(), return_inverse=True)
-        gather = sp.csc_array((np.ones(len(slots)), slots, np.arange(len(slots) + 1)))
-        sums[used] += gather @ entries
+    def _summed(self, integrals: Callable[[slice], Floats], material: Floats) -> Floats:
+        """For each entry of the pattern, the sum of its cells' rows of integrals, times the material."""
+
+        def of_run(run: tuple[slice, tuple[Ints, Ints]]) -> tuple[Ints, Floats]:
+            cells, (used, local) = run
+            gather = sp.csc_array((np.ones(len(local)), local, np.arange(len(local) + 1, dtype=np.int32)))
+            return used, (gather @ integrals(cells)) @ material
+
+        total = np.zeros((len(self._indices), len(material)))
+        for start in range(0, len(self._runs), 8):
+            for used, sums in threads.each(of_run, self._runs[start : start + 8]):
+                total[used] += sums
+        return total

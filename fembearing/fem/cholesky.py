@@ -8,61 +8,89 @@ from __future__ import annotations
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg import blas, lapack
 
 from ..arrays import Floats, Ints
 from ..errors import SolverError
-from .dissection import Dissection, Front
-from .rows import node_dofs
+from . import lapack, threads
+from .dissection import Dissection
+
+_THREADED = 1_000_000
+"""Blocks in the factor from which threads gain more than they lose by waiting for each other."""
 
 
 class Cholesky:
-    """The factor of a symmetric positive definite matrix with one block row for each node of the dissected mesh."""
+    """The factor of a symmetric positive definite matrix with one block row for each node of the dissected mesh.
 
-    def __init__(self, matrix: sp.bsr_array, dissection: Dissection, dtype: type = np.float64) -> None:
-        self._order, self._new = dissection.order, np.argsort(dissection.order)
-        self._dtype = dtype
-        self._panels: list[tuple[slice, Ints, Ints, Floats]] = []
-        store: Floats = np.empty(9 * dissection.entries(), dtype=dtype)
-        place = np.zeros(len(self._order), dtype=int)
+    The branches of the dissection are independent and run on threads. Its trunk has few, large fronts, where BLAS
+    uses the cores itself.
+    """
+
+    def __init__(self, matrix: sp.bsr_array, dissection: Dissection) -> None:
+        self._order, self._new, self._fronts = dissection.order, np.argsort(dissection.order), dissection.fronts
+        self._shares, self._trunk = dissection.shared_out(threads.cores() if dissection.entries() > _THREADED else 1)
+        self._nodes = [np.concatenate([np.arange(front.start, front.stop), front.border]) for front in self._fronts]
+        shapes = [(3 * (f.stop - f.start), 3 * len(nodes)) for f, nodes in zip(self._fronts, self._nodes, strict=True)]
+        stores = np.split(np.zeros(9 * dissection.entries()), np.cumsum(np.prod(shapes, axis=1))[:-1])
+        self._panels = [store.reshape(shape) for store, shape in zip(stores, shapes, strict=True)]
         updates: dict[int, Floats] = {}
-        for index, front in enumerate(dissection.fronts):
-            nodes = np.concatenate([np.arange(front.start, front.stop), front.border])
-            place[nodes] = np.arange(len(nodes))
-            rows, rest = self._own_rows(matrix, front, place), np.zeros((3 * len(front.border),) * 2)
-            for child in front.children:
-                _extend_add(rows, rest, updates.pop(child), place[dissection.fronts[child].border])
-            if len(rows):
-                panel, store = store[: rows.size].reshape(rows.shape), store[rows.size :]
-                _eliminate(rows, rest, panel)
-                dofs = node_dofs(nodes)
-                self._panels.append((slice(3 * front.start, 3 * front.stop), dofs, dofs[len(rows) :], panel))
-            updates[index] = rest
+        with threads.single_blas():
+            threads.each(lambda share: self._factorise(matrix, share, updates), self._shares)
+        self._factorise(matrix, self._trunk, updates)
 
     def solve(self, loads: Floats) -> Floats:
         """One column of unknowns for each column of loads."""
         if not loads.size:
             return np.zeros(loads.shape)
-        nodes = len(self._order)
-        work: Floats = loads.reshape(nodes, -1)[self._order].reshape(loads.shape).astype(self._dtype, copy=False)
-        for own, _, border, panel in self._panels:
-            passed = panel.T @ work[own]
-            work[own] = passed[: len(panel)]
-            work[border] += passed[len(panel) :]
-        for own, dofs, _, panel in reversed(self._panels):
-            work[own] = panel @ work[dofs]
-        return work.reshape(nodes, -1)[self._new].reshape(loads.shape)
+        work = loads.reshape(len(self._order), -1).take(self._order, axis=0)
+        with threads.single_blas():
+            # Each share of the branches gathers its loads on the trunk in a copy of its own.
+            copies = [work, *(work.copy() for _ in self._shares[1:])]
+            given = work.copy() if len(copies) > 1 else work
+            threads.each(lambda pair: self._forward(*pair), zip(self._shares, copies, strict=True))
+            for index in self._trunk:
+                own = slice(self._fronts[index].start, self._fronts[index].stop)
+                work[own] += sum(other[own] - given[own] for other in copies[1:])
+            self._forward(self._trunk, work)
+            self._backward(self._trunk, work, work)
+            threads.each(lambda pair: self._backward(*pair, work), zip(self._shares, copies, strict=True))
+        return work.take(self._new, axis=0).reshape(loads.shape)
 
-    def _own_rows(self, matrix: sp.bsr_array, front: Front, place: Ints) -> Floats:
-        """The matrix's rows for a front's own nodes, in the front's columns."""
-        own = self._order[front.start : front.stop]
-        counts = matrix.indptr[own + 1] - matrix.indptr[own]
-        entries = np.repeat(matrix.indptr[own] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
-        columns = self._new[matrix.indices[entries]]
-        later = columns >= front.start
-        rows = np.zeros((len(own), 3, len(own) + len(front.border), 3))
-        rows[np.repeat(np.arange(len(own)), counts)[later], :, place[columns[later]]] = matrix.data[entries[later]]
-        return rows.reshape(3 * len(own), 3 * rows.shape[2])
+    def _forward(self, fronts: list[int], work: Floats) -> None:
+        width = work.shape[1]
+        for index in fronts:
+            front = self._fronts[index]
+            own = work[front.start : front.stop]
+            passed = (self._panels[index].T @ own.reshape(-1, width // 3)).reshape(-1, width)
+            own[:] = passed[: len(own)]
+            work[front.border] += passed[len(own) :]
+
+    def _backward(self, fronts: list[int], passed: Floats, work: Floats) -> None:
+        columns = work.shape[1] // 3
+        for index in reversed(fronts):
+            own = slice(self._fronts[index].start, self._fronts[index].stop)
+            if passed is not work:
+                work[own] = passed[own]
+            known = work.take(self._nodes[index], axis=0).reshape(-1, columns)
+            np.matmul(self._panels[index], known, out=work[own].reshape(-1, columns))
+
+    def _factorise(self, matrix: sp.bsr_array, fronts: list[int], updates: dict[int, Floats]) -> None:
+        place = np.zeros(len(self._order), dtype=int)
+        for index in fronts:
+            front, nodes, rows = self._fronts[index], self._nodes[index], self._panels[index]
+            place[nodes] = np.arange(len(nodes))
+            own = self._order[front.start : front.stop]
+            counts = matrix.indptr[own + 1] - matrix.indptr[own]
+            entries = np.repeat(matrix.indptr[own] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+            columns = self._new[matrix.indices[entries]]
+            later = columns >= front.start
+            blocks = rows.reshape(len(own), 3, len(nodes), 3)
+            blocks[np.repeat(np.arange(len(own)), counts)[later], :, place[columns[later]]] = matrix.data[entries[later]]
+            updates[index] = rest = np.zeros((3 * len(front.border),) * 2)
+            for child in front.children:
+                _extend_add(rows, rest, updates.pop(child), place[self._fronts[child].border])
+            if len(rows) and not lapack.eliminate(rows, rest):
+                cause = "the stiffness matrix is singular to working precision"
+                raise SolverError("", cause, "Look for extremely thin elements, or parts joined only at an edge")
 
 
 def _extend_add(rows: Floats, rest: Floats, update: Floats, places: Ints) -> None:
@@ -76,18 +104,3 @@ def _extend_add(rows: Floats, rest: Floats, update: Floats, places: Ints) -> Non
         into, source = target[row - shift : row - shift + stop - start], update[start:stop]
         for first, last, column in runs[index:]:
             into[:, column - shift : column - shift + last - first] += source[:, first:last]
-
-
-def _eliminate(rows: Floats, rest: Floats, panel: Floats) -> None:
-    """With the front [[A, B], [Bᵀ, C]] and A = L Lᵀ, set C to C − Bᵀ A⁻¹ B and the panel to [L⁻ᵀ, −A⁻¹ B]."""
-    own = len(rows)
-    lower, failed = lapack.dpotrf(rows[:, :own].T, lower=1)
-    if failed:
-        cause = "the stiffness matrix is singular to working precision"
-        raise SolverError("", cause, "Look for extremely thin elements, or parts joined only at an edge")
-    inverse = lapack.dtrtri(lower, lower=1, overwrite_c=1)[0]
-    panel[:, :own] = inverse.T
-    if len(rest):
-        coupling = blas.dtrmm(1.0, inverse, rows[:, own:].T, side=1, lower=1, trans_a=1)
-        blas.dsyrk(-1.0, coupling, beta=1.0, c=rest.T, lower=1, overwrite_c=1)
-        panel[:, own:] = blas.dtrmm(-1.0, inverse, coupling, side=1, lower=1, overwrite_b=1).T

@@ -34,6 +34,30 @@ class Dissection:
         """How many 3 × 3 blocks the factor has."""
         return sum((f.stop - f.start) * (f.stop - f.start + len(f.border)) for f in self.fronts)
 
+    def shared_out(self, count: int) -> tuple[list[list[int]], list[int]]:
+        """The fronts of whole branches, in ``count`` shares of about equal work, and those of the trunk above them."""
+        work: list[int] = []
+        first: list[int] = []
+        for index, front in enumerate(self.fronts):
+            work.append((front.stop - front.start + len(front.border)) ** 2 + sum(work[c] for c in front.children))
+            first.append(first[front.children[0]] if front.children else index)
+        branches, trunk = [len(work) - 1], []
+        while True:
+            branches.sort(key=lambda index: -work[index])
+            shares: list[list[int]] = [[] for _ in range(count)]
+            loads = [0] * count
+            for index in branches:
+                shares[least := loads.index(min(loads))] += range(first[index], index + 1)
+                loads[least] += work[index]
+            if max(loads) <= 1.1 * min(loads) or not self.fronts[branches[0]].children:
+                return shares, sorted(trunk)
+            trunk.append(branches.pop(0))
+            branches += self.fronts[trunk[-1]].children
+
+    def peak_bytes(self) -> int:
+        """The factor, and the largest front with its children's updates beside it."""
+        return 72 * (self.entries() + 2 * max((f.stop - f.start + len(f.border)) ** 2 for f in self.fronts))
+
 
 def dissect(mesh: Mesh, cells: Ints | None = None, points: Floats | None = None) -> Dissection:
     """Cut the cells in two by the plane square to an axis that crosses fewest nodes, and so on down.

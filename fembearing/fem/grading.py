@@ -21,7 +21,7 @@ _ALONG = 12
 _PATCH = 5.0, 14.0
 """A patch's shorter side, in elements at its border: on a thin wall, and on a block that is thicker than the patch is
 wide, where the dent under the patch is most of the deflection."""
-_SEAT = 2.0
+_SEAT = 3.5
 """The same for a patch that bears on a spring much softer than that dent."""
 _CORNER = 3.0
 """The thinner wall at an inside corner, in elements there."""
@@ -54,7 +54,7 @@ def graded(grid: Grid, zones: Sequence[Zone], size: float | None = None, refine:
     leaves alone what is already finer. ``refine`` divides every size.
     """
     extents = np.sort(grid.extents)
-    largest = min(extents[2] / _ALONG, max(extents[1] / 2, extents[2] / 60))
+    largest = min(extents[2] / _ALONG, max(extents[1] / 2, extents[2] / 60), max(3 * extents[0], extents[2] / 30))
     sizes = [_zone_size(grid, zone) for zone in zones]
     seeds = [_zone_seeds(zones, sizes, axis) + _corner_seeds(grid, axis) for axis in range(3)]
     planes = [_planes(grid.lines[axis], zones, axis) for axis in range(3)]
@@ -83,7 +83,9 @@ def _zone_size(grid: Grid, zone: Zone) -> float:
     if zone.seat:
         return zone.side / _SEAT
     slack = 1e-4 * grid.extents.max()
-    touched = [(line[1:] > zone.low[i] - slack) & (line[:-1] < zone.high[i] + slack) for i, line in enumerate(grid.lines)]
+    touched = [
+        (line[1:] > zone.low[i] - slack) & (line[:-1] < zone.high[i] + slack) for i, line in enumerate(grid.lines)
+    ]
     walls = _wall_thickness(grid, int(np.argmin(zone.high - zone.low)))[np.ix_(*touched)]
     thickness = walls[np.isfinite(walls)].max(initial=0)
     return zone.side / float(np.interp(thickness / zone.side, (0.3, 1.5), _PATCH))

@@ -12,7 +12,8 @@ from ..arrays import Floats, Ints
 from .elements import Cell
 from .rigid import Inertia
 
-_CHUNK = 2048
+_CHUNK = 100_000
+"""Pairs of nodes in a run of cells."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +38,32 @@ class Mesh:
         return float(np.linalg.norm(np.ptp(self.points @ self.axes.T, axis=0)))
 
     @functools.cached_property
+    def face_labels(self) -> Ints:
+        """For each face of each cell, a label that only the same face of its neighbour shares."""
+        corners = np.array(self.cell.face_corners)
+        return face_labels(self.cells[:, corners].reshape(-1, corners.shape[1]), corners.shape[1])
+
+    @functools.cached_property
+    def outer_faces(self) -> Ints:
+        """Indices into `face_labels`."""
+        return np.flatnonzero(np.bincount(self.face_labels)[self.face_labels] == 1)
+
+    @functools.cached_property
     def boundary(self) -> Ints:
         """The nodes of every outer face, anticlockwise as seen from outside."""
-        faces = self.cells[:, self.cell.faces].reshape(-1, self.cell.faces.shape[1])
-        labels = face_labels(faces)
-        return faces[np.bincount(labels)[labels] == 1]
+        cell, face = np.divmod(self.outer_faces, len(self.cell.faces))
+        return self.cells[cell[:, None], self.cell.faces[face]]
 
     def placed(self, rotation: Floats, shift: Floats) -> Mesh:
         """The mesh turned about the origin, then moved."""
-        return replace(self, points=self.points @ rotation.T + shift, axes=self.axes @ rotation.T)
+        moved = replace(self, points=self.points @ rotation.T + shift, axes=self.axes @ rotation.T)
+        vars(moved).update({name: vars(self)[name] for name in ("face_labels", "outer_faces") if name in vars(self)})
+        return moved
 
     def chunks(self) -> Iterator[slice]:
         """Runs of cells whose work arrays fit the processor's cache."""
-        return (slice(start, start + _CHUNK) for start in range(0, len(self.cells), _CHUNK))
+        step = _CHUNK // self.cells.shape[1] ** 2
+        return (slice(start, start + step) for start in range(0, len(self.cells), step))
 
     def jacobians(self, gradients: Floats, cells: slice = slice(None)) -> Floats:
         """∂x/∂ξ as (cells, points, x, ξ), given the reference gradients at some points."""
@@ -65,9 +79,16 @@ class Mesh:
         return Inertia.of_points((values @ self.points[self.cells]).reshape(-1, 3), masses.ravel())
 
 
-def face_labels(faces: Ints) -> Ints:
+def curve_order(points: Floats) -> Ints:
+    """The points in the order of a space-filling curve, so that neighbours in space are neighbours in memory."""
+    steps = ((points - points.min(axis=0)) * (1023 / np.ptp(points, axis=0).max(initial=1e-300))).astype(int)
+    spread = sum(((np.arange(1024) >> bit) & 1) << (3 * bit) for bit in range(10))
+    return np.argsort(np.take(spread, steps) @ [1, 2, 4], kind="stable")
+
+
+def face_labels(faces: Ints, corner_count: int) -> Ints:
     """Equal labels for faces with the same corners. Three corners identify a face of a conforming mesh."""
-    corners = np.sort(faces[:, : faces.shape[1] // 2], axis=1).astype(np.int64)
+    corners = np.sort(faces[:, :corner_count], axis=1).astype(np.int64)
     count = int(corners.max()) + 1
     pairs = np.unique(corners[:, 0] * count + corners[:, 1], return_inverse=True)[1]
     return np.unique(pairs * count + corners[:, 2], return_inverse=True)[1]
@@ -75,7 +96,8 @@ def face_labels(faces: Ints) -> Ints:
 
 def determinants(matrices: Floats) -> Floats:
     """Determinants of many 3 × 3 matrices."""
-    return np.einsum("...i,...i->...", matrices[..., 0, :], np.cross(matrices[..., 1, :], matrices[..., 2, :]))
+    (a, b, c), (d, e, f), (g, h, i) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    return np.asarray(a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g))
 
 
 def inverses(matrices: Floats) -> tuple[Floats, Floats]:

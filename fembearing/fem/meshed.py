@@ -3,32 +3,49 @@
 from __future__ import annotations
 
 import copy
+import functools
 
 import numpy as np
+import scipy.sparse as sp
 
-from ..arrays import Floats, Ints
-from . import rigid
+from ..arrays import Floats
+from ..errors import SolverError
+from . import memory, rigid, threads
 from .assembly import Assembler, add_to_diagonal, isotropic
 from .cholesky import Cholesky
 from .dissection import dissect
 from .mesh import Mesh
+from .products import Banded, Product, block_product
+from .two_level import TwoLevel
+
+_DIRECT_UP_TO = 220_000
+"""Unknowns, for tetrahedra. Bricks are often too slender for the two-level method, and stay direct while they fit."""
 
 
 class MeshedForm:
     """Three unknowns for each node. The stiffness is factorised once, whatever is attached later."""
 
-    def __init__(self, mesh: Mesh, modulus: float, poisson: float, density: float) -> None:
+    def __init__(self, mesh: Mesh, modulus: float, poisson: float, density: float, solver: str = "auto") -> None:
         self.size = mesh.unknowns
-        self.inertia = mesh.inertia(density)
-        self.rigid_motions = rigid.displacements(mesh.points - self.inertia.centre).reshape(-1, 6)
-        assembler = Assembler(mesh)
-        self._mass = assembler.mass(density)
-        stiffness = assembler.stiffness(isotropic(modulus, poisson))
+        with threads.single_blas():
+            assembler = Assembler(mesh)
+            mass, stiffness = assembler.mass(density), assembler.stiffness(isotropic(modulus, poisson))
+            del assembler
+            self._mass = Banded(mass)
+            self.inertia = _inertia(mesh, mass)
+            self.rigid_motions = rigid.displacements(mesh.points - self.inertia.centre).reshape(-1, 6)
         # Six springs that just hold the body make the matrix definite, and carry nothing when the loads balance.
-        held = _holding_dofs(self.rigid_motions, mesh.size)
-        add_to_diagonal(stiffness, held, stiffness.diagonal()[held])
-        self._factor = Cholesky(stiffness, dissect(mesh))
+        self._held = rigid.holding_rows(self.rigid_motions, mesh.size)
+        add_to_diagonal(stiffness, self._held, np.abs(stiffness.data[:: len(stiffness.data) // 99 + 1]).max())
+        self._inverse = _Inverse(mesh, stiffness, solver)
         self._stiffen = 1.0
+
+    @property
+    def exact(self) -> bool:
+        return isinstance(self._inverse.method, Cholesky)
+
+    def make_exact(self) -> None:
+        self._inverse.factorise()
 
     def stiffened(self, factor: float) -> MeshedForm:
         """The body with its modulus multiplied. It shares this one's factorisation."""
@@ -37,19 +54,52 @@ class MeshedForm:
         return other
 
     def mass(self, accelerations: Floats) -> Floats:
-        by_node = accelerations.reshape(self.size // 3, -1)
-        return np.asarray(self._mass @ by_node).reshape(accelerations.shape)
+        return (self._mass @ accelerations.reshape(self.size // 3, -1)).reshape(accelerations.shape)
+
+    def stiffness(self, displacements: Floats) -> Floats:
+        # Rigid motion is taken out before and after, or its rounding would swamp the springs of a very stiff body.
+        from_held = np.linalg.inv(self.rigid_motions[self._held])
+        strained = np.array(displacements, order="C")
+        threads.add_product(strained, self.rigid_motions, -from_held @ displacements[self._held])
+        forces = self._inverse.product @ strained
+        forces[self._held] -= from_held.T @ threads.inner(self.rigid_motions, forces)
+        return forces if self._stiffen == 1 else np.multiply(forces, self._stiffen, out=forces)
 
     def flex(self, loads: Floats) -> Floats:
-        return self._factor.solve(loads) / self._stiffen
+        result = self._inverse.method.solve(loads)
+        return result if self._stiffen == 1 else np.divide(result, self._stiffen, out=result)
 
 
-def _holding_dofs(motions: Floats, size: float) -> Ints:
-    """Six unknowns that restrain rigid motion with the longest lever arms: pivoted Gram-Schmidt on the rows."""
-    rows = motions / [1, 1, 1, size, size, size]
-    chosen = []
-    for _ in range(6):
-        chosen.append(int(np.einsum("ij,ij->i", rows, rows).argmax()))
-        direction = rows[chosen[-1]] / np.linalg.norm(rows[chosen[-1]])
-        rows = rows - np.outer(rows @ direction, direction)
-    return np.array(chosen)
+class _Inverse:
+    """A held body's stiffness matrix, and its exact or approximate inverse."""
+
+    def __init__(self, mesh: Mesh, matrix: sp.bsr_array, solver: str) -> None:
+        self._mesh, self._matrix = mesh, matrix
+        self.method: Cholesky | TwoLevel
+        small = mesh.cell.name != "tetra10" or mesh.unknowns <= _DIRECT_UP_TO
+        if not ((solver == "direct" or (solver == "auto" and small)) and self._try_direct()):
+            with threads.single_blas():
+                self.method = TwoLevel(mesh, matrix, self.product)
+
+    @functools.cached_property
+    def product(self) -> Product:
+        return block_product(self._matrix)
+
+    def factorise(self) -> None:
+        if not isinstance(self.method, Cholesky) and not self._try_direct():
+            cause = "the iteration did not converge, and a direct solution would not fit in memory"
+            raise SolverError("mesh_size", cause, "Make it larger, or mesh thin walls with less slender elements")
+
+    def _try_direct(self) -> bool:
+        dissection = dissect(self._mesh)
+        if dissection.peak_bytes() + 1200 * self._mesh.unknowns > memory.available():
+            return False
+        self.method = Cholesky(self._matrix, dissection)
+        return True
+
+
+def _inertia(mesh: Mesh, mass: sp.csr_array) -> rigid.Inertia:
+    weights = mass.sum(axis=1)
+    centre = weights @ mesh.points / weights.sum()
+    second = (mesh.points - centre).T @ (mass @ (mesh.points - centre))
+    return rigid.Inertia(float(weights.sum()), centre, np.trace(second) * np.eye(3) - second)

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+
+_EYE = np.eye(6)
 
 
 def displacements(arms: ArrayLike) -> Floats:
@@ -15,21 +17,24 @@ def displacements(arms: ArrayLike) -> Floats:
     arms = np.asarray(arms, dtype=float)
     result = np.zeros((*arms.shape, 6))
     result[..., :3] = np.eye(3)
-    for axis, direction in enumerate(np.eye(3)):
-        result[..., 3 + axis] = np.cross(direction, arms)
+    result[..., (1, 2, 0), (5, 3, 4)] = arms
+    result[..., (2, 0, 1), (4, 5, 3)] = -arms
     return result
 
 
 def transport(arm: ArrayLike) -> Floats:
     """The 6 × 6 map from a frame's motion to that of a frame at ``arm`` from it."""
-    result = np.eye(6)
-    result[:3] = displacements(arm)
+    x, y, z = np.asarray(arm).tolist()
+    result = _EYE.copy()
+    result[:3, 3:] = (0, z, -y), (-z, 0, x), (y, -x, 0)
     return result
 
 
 def twice(axes: Floats) -> Floats:
     """The 6 × 6 map of a motion or wrench into the frame whose axes are the rows of ``axes``."""
-    return np.kron(np.eye(2), axes)
+    result = np.zeros((6, 6))
+    result[:3, :3] = result[3:, 3:] = axes
+    return result
 
 
 def root(matrix: Floats) -> Floats:
@@ -39,6 +44,22 @@ def root(matrix: Floats) -> Floats:
     values, vectors = np.linalg.eigh(matrix / np.outer(size, size))
     keep = values > 1e-12 * max(values[-1], 0)
     return np.sqrt(values[keep])[:, None] * vectors[:, keep].T * size
+
+
+def holding_rows(motions: Floats, size: float | None = None) -> Ints:
+    """One row for each column: the unknowns that restrain these motions with the longest lever arms.
+
+    ``size`` is that of the body, if the columns are three translations and three rotations.
+    """
+    stride = len(motions) // 30_000 | 1
+    stride += 2 * (stride % 3 == 0)  # A sample that has every direction in it will do.
+    motions = motions[::stride] / (1 if size is None else np.repeat([1, size], 3))
+    chosen = []
+    for _ in range(motions.shape[1]):
+        chosen.append(int(np.einsum("ij,ij->i", motions, motions).argmax()))
+        direction = motions[chosen[-1]] / np.linalg.norm(motions[chosen[-1]])
+        motions = motions - np.outer(motions @ direction, direction)
+    return stride * np.array(chosen, dtype=int)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +80,17 @@ class Inertia:
 
     @classmethod
     def of_matrix(cls, matrix: Floats, about: Floats) -> Inertia:
-        """The inverse of `matrix`."""
+        """From the 6 × 6 mass matrix for the motion of a frame at ``about``."""
         mass = float(matrix[0, 0])
         arm = np.array([matrix[1, 5], matrix[2, 3], matrix[0, 4]]) / mass
         back = transport(-arm)
         return cls(mass, about + arm, (back.T @ matrix @ back)[3:, 3:])
+
+    def matrix(self) -> Floats:
+        """The 6 × 6 mass matrix for the motion of a frame at the centre of mass."""
+        matrix = self.mass * np.eye(6)
+        matrix[3:, 3:] = self.tensor
+        return matrix
 
     def rows(self, about: Floats) -> Floats:
         """The `root` of the 6 × 6 mass matrix for the motion of a frame at ``about``."""

@@ -18,8 +18,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..errors import SolverError
+from . import threads
 from .forms import Form
-from .rows import Rows
+from .iterative import NotConverged, conjugate_gradients
+from .rows import Rows, Stack
 
 _FREE = 1e-7
 """A motion is free if it stretches the springs by less than this part of its own size."""
@@ -35,38 +38,45 @@ class System:
     """``springs`` and ``masses`` each add RᵀR to the machine's matrices. ``length`` is the machine's size."""
 
     def __init__(self, forms: Sequence[Form], springs: Sequence[Rows], masses: Sequence[Rows], length: float) -> None:
-        self.forms, self.springs, self.masses = forms, springs, masses
-        self.spans = spans(forms)
+        self.forms, self.spans = forms, spans(forms)
         self.size = self.spans[-1].stop
+        self.springs, self.masses = Stack(springs, self.size), Stack(masses, self.size)
         self.scale = np.tile([1, 1, 1, 1 / length, 1 / length, 1 / length], len(forms))
-        """Rigid motions of like size: a unit translation, and the rotation that moves the machine's far end as far."""
-        self._rigid_stretch = np.vstack([np.zeros((0, len(self.scale))), *map(self._of_rigid_motions, springs)])
+        """Rigid motions of like size: a unit translation, and the turn that moves the machine's far end as far."""
+        self._was_exact = self.exact
+        self._rigid_stretch = self._of_rigid_motions(self.springs)
         self.free, self._held = self._split_motions()
         """Orthonormal bases, in units of `scale`, of the rigid motions that stretch no spring, and of the rest."""
 
+    @property
+    def exact(self) -> bool:
+        return all(form.exact for form in self.forms)
+
     def rigid(self, motions: Floats) -> Floats:
         """The unknowns for motions of the bodies' centres of mass, six rows for each body."""
-        return np.vstack([form.rigid_motions @ motions[6 * i : 6 * i + 6] for i, form in enumerate(self.forms)])
+        return _joined([form.rigid_motions @ motions[6 * i : 6 * i + 6] for i, form in enumerate(self.forms)])
 
     def resultants(self, loads: Floats) -> Floats:
         """The wrench on each body about its centre of mass: the transpose of `rigid`."""
-        return np.vstack([form.rigid_motions.T @ loads[span] for form, span in self._bodies()])
+        return _joined([threads.inner(form.rigid_motions, loads[span]) for form, span in self._bodies()])
 
     def mass(self, accelerations: Floats) -> Floats:
-        result = np.vstack([form.mass(accelerations[span]) for form, span in self._bodies()])
-        for rows in self.masses:
-            rows.spread(rows @ accelerations, result)
+        result = _joined([form.mass(accelerations[span]) for form, span in self._bodies()])
+        self.masses.spread(self.masses @ accelerations, result)
+        return result
+
+    def stiffness(self, displacements: Floats) -> Floats:
+        result = _joined([form.stiffness(displacements[span]) for form, span in self._bodies()])
+        self.springs.spread(self.springs @ displacements, result)
         return result
 
     @functools.cached_property
     def rigid_mass(self) -> Floats:
         """The mass matrix of the bodies' rigid motions, with all that they carry."""
-        result = np.zeros((len(self.scale),) * 2)
+        carried = self._of_rigid_motions(self.masses)
+        result = carried.T @ carried
         for index, form in enumerate(self.forms):
-            own = form.inertia.rows(form.inertia.centre)
-            result[6 * index : 6 * index + 6, 6 * index : 6 * index + 6] = own.T @ own
-        for carried in map(self._of_rigid_motions, self.masses):
-            result += carried.T @ carried
+            result[6 * index : 6 * index + 6, 6 * index : 6 * index + 6] += form.inertia.matrix()
         return result
 
     def solve(self, loads: Floats) -> Floats:
@@ -75,37 +85,60 @@ class System:
         If the machine has free motions, their inertia takes whatever part of the load would drive them, and the
         displacement has no share of them.
         """
-        if not self.free.size:
-            return self._solve_balanced(loads)
-        shapes, momenta = self._free_shapes
-        result = self._solve_balanced(loads - momenta @ (shapes.T @ loads))
-        return result - shapes @ (momenta.T @ result)
+        if not self.exact:
+            try:
+                with threads.single_blas():
+                    return conjugate_gradients(self, self._balanced(loads))
+            except NotConverged:
+                self.make_exact()
+        return self.approximate(loads)
+
+    def approximate(self, loads: Floats) -> Floats:
+        """`solve`, with each body's flexibility as it is, exact or not."""
+        if self._was_exact != self.exact:  # A body may be shared, and so factorised by another system.
+            self._was_exact = self.exact
+            for name in ("_influence", "_reduced"):
+                vars(self).pop(name, None)
+        loads = self._balanced(loads)
+        whiten, orthonormal, to_motions = self._reduced
+        result = _joined([form.flex(loads[span]) for form, span in self._bodies()])
+        gaps = whiten @ (self.springs @ result)
+        amounts = to_motions.T @ self.resultants(loads) - orthonormal.T @ gaps
+        forces, motions = whiten.T @ (gaps + orthonormal @ amounts), to_motions @ amounts
+        for index, ((rows, shapes), span) in enumerate(zip(self._influence, self.spans, strict=True)):
+            threads.add_product(result[span], shapes, np.concatenate([-forces[rows], motions[6 * index :][:6]]))
+        if self.free.size:
+            shapes, momenta = self._free_shapes
+            threads.add_product(result, shapes, -threads.inner(momenta, result))
+        return result
+
+    def make_exact(self) -> None:
+        """Factorise every body that is not."""
+        for form in self.forms:
+            form.make_exact()
 
     def _bodies(self) -> zip[tuple[Form, slice]]:
         return zip(self.forms, self.spans, strict=True)
 
-    def _of_rigid_motions(self, rows: Rows) -> Floats:
-        blocks = []
-        for form, span in self._bodies():
-            own = (rows.dofs >= span.start) & (rows.dofs < span.stop)
-            blocks.append(rows.matrix[:, own] @ form.rigid_motions[rows.dofs[own] - span.start])
-        return np.hstack(blocks)
+    def _balanced(self, loads: Floats) -> Floats:
+        if not self.free.size:
+            return loads
+        shapes, momenta = self._free_shapes
+        return loads - momenta @ threads.inner(shapes, loads)
+
+    def _of_rigid_motions(self, rows: Stack) -> Floats:
+        return np.hstack([rows.times_part(form.rigid_motions, span) for form, span in self._bodies()])
 
     def _split_motions(self) -> tuple[Floats, Floats]:
-        # Each spring is scaled to unit size, so that a soft one beside a stiff one still counts as holding.
-        scaled = [np.zeros((1, len(self.scale)))]
-        for block in self._by_spring(self._rigid_stretch * self.scale):
-            _, values, vectors = np.linalg.svd(block, full_matrices=False)
-            scaled.append(vectors[values > _FREE * values.max(initial=0)])
-        _, values, vectors = np.linalg.svd(np.vstack(scaled))
+        # Each link is scaled to unit size, so that a soft one beside a stiff one still counts as holding.
+        stretch = self._rigid_stretch * self.scale
+        sizes = np.linalg.norm(stretch, axis=1)
+        for own in self.springs.spans:
+            sizes[own] = np.maximum(sizes[own], 1e-5 * sizes[own].max(initial=1e-300))
+        scaled = np.vstack([stretch / sizes[:, None], np.zeros((len(self.scale),) * 2)])
+        _, values, vectors = np.linalg.svd(scaled, full_matrices=False)
         rank = int((values > _FREE).sum())
         return vectors[rank:].T, vectors[:rank].T
-
-    def _by_spring(self, values: Floats) -> list[Floats]:
-        return np.split(values, np.cumsum([len(rows) for rows in self.springs]))[:-1] if self.springs else []
-
-    def _stretch(self, displacements: Floats) -> Floats:
-        return np.vstack([np.zeros((0, displacements.shape[1])), *(rows @ displacements for rows in self.springs)])
 
     @functools.cached_property
     def _free_shapes(self) -> tuple[Floats, Floats]:
@@ -118,40 +151,32 @@ class System:
 
     @functools.cached_property
     def _influence(self) -> list[tuple[Ints, Floats]]:
-        """For each body, which rows of C touch it, and F Cᵀ for those."""
-        starts = np.cumsum([0, *(len(rows) for rows in self.springs)])
+        """For each body, which rows of C touch it; and F Cᵀ for those, with R beside it."""
         result = []
         for form, span in self._bodies():
-            touching = [(rows, start) for rows, start in zip(self.springs, starts, strict=False)
-                        if ((rows.dofs >= span.start) & (rows.dofs < span.stop)).any()]  # fmt: skip
-            columns = np.array([start + i for rows, start in touching for i in range(len(rows))], dtype=int)
-            loads = np.zeros((form.size, len(columns)), order="F")
-            for rows, start in touching:
-                own = (rows.dofs >= span.start) & (rows.dofs < span.stop)
-                first = np.searchsorted(columns, start)
-                loads[rows.dofs[own] - span.start, first : first + len(rows)] = rows.matrix[:, own].T
-            result.append((columns, form.flex(loads)))
+            rows, loads = self.springs.transposed_part(span)
+            result.append((rows, np.hstack([form.flex(loads), form.rigid_motions])))
         return result
 
     @functools.cached_property
     def _reduced(self) -> tuple[Floats, Floats, Floats]:
         """W with WᵀW the inverse of I + C F Cᵀ, and Q and T with W C R T = Q, orthonormal, for the held motions."""
         compliance = np.eye(len(self._rigid_stretch))
-        for (columns, shapes), span in zip(self._influence, self.spans, strict=True):
-            for rows, block in zip(self.springs, self._by_spring(compliance), strict=True):
-                own = (rows.dofs >= span.start) & (rows.dofs < span.stop)
-                block[:, columns] += rows.matrix[:, own] @ shapes[rows.dofs[own] - span.start]
-        whiten = np.linalg.inv(np.linalg.cholesky((compliance + compliance.T) / 2))
+        for (rows, shapes), span in zip(self._influence, self.spans, strict=True):
+            compliance[:, rows] += self.springs.times_part(shapes, span)[:, :-6]
+        try:
+            whiten = np.linalg.inv(np.linalg.cholesky((compliance + compliance.T) / 2))
+        except np.linalg.LinAlgError:
+            raise too_wide() from None
         held = self.scale[:, None] * self._held
         orthonormal, triangle = np.linalg.qr(whiten @ self._rigid_stretch @ held)
         return whiten, orthonormal, held @ np.linalg.inv(triangle)
 
-    def _solve_balanced(self, loads: Floats) -> Floats:
-        whiten, orthonormal, to_motions = self._reduced
-        result = np.vstack([form.flex(loads[span]) for form, span in self._bodies()])
-        gaps = whiten @ self._stretch(result)
-        amounts = to_motions.T @ self.resultants(loads) - orthonormal.T @ gaps
-        forces = whiten.T @ (gaps + orthonormal @ amounts)
-        for (columns, shapes), span in zip(self._influence, self.spans, strict=True):
-            result[span] -= shapes @ forces[columns]
-        return result + self.rigid(to_motions @ amounts)
+
+def too_wide() -> SolverError:
+    cause = "the model's stiffnesses span too wide a range for the arithmetic"
+    return SolverError("", cause, "Look for a stiffness or a modulus in the wrong unit")
+
+
+def _joined(blocks: list[Floats]) -> Floats:
+    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)

@@ -9,21 +9,64 @@ from pathlib import Path
 from ..analysis.solution import Solution
 from ..errors import InputError
 from . import output
-from .results_mesh import FORMATS, write_mesh
+from .results_mesh import FORMATS, part_names, write_mesh
+
+_OTHERS = {
+    ".inp": "a CalculiX deck, in SI units",
+    ".csv": "each link's 6 × 6 stiffness about its centre, in the global frame and SI units",
+    ".json": "the results, in SI units",
+}
+SUFFIXES = [*FORMATS, *_OTHERS]
 
 
 def check_export(path: Path, inputs: Iterable[Path]) -> None:
     """Refuse, before any solving, what `export` would refuse."""
     suffix = path.suffix.lower()
-    if suffix not in FORMATS:
+    if suffix not in SUFFIXES:
         cause = f"results cannot be written as {suffix or 'a file with no extension'}"
-        raise InputError(str(path), cause, f"Use one of {', '.join(FORMATS)}")
-    if (needs := FORMATS[suffix].needs) and importlib.util.find_spec(needs) is None:
+        raise InputError(str(path), cause, f"Use one of {', '.join(SUFFIXES)}")
+    if suffix in FORMATS and (needs := FORMATS[suffix].needs) and importlib.util.find_spec(needs) is None:
         raise InputError(str(path), f"{suffix} files need {needs}", "Install fembearing with its extra [all]")
     output.check_target(path, inputs)
 
 
 def export(solution: Solution, path: Path, inputs: list[Path]) -> None:
     check_export(path, inputs)
+    suffix = path.suffix.lower()
     with output.writing(path, inputs) as draft:
-        write_mesh(solution, draft, FORMATS[path.suffix.lower()])
+        if suffix == ".inp":
+            from .calculix import write_deck
+
+            write_deck(solution, draft)
+        elif suffix == ".csv":
+            output.write_csv(draft, _link_rows(solution))
+        elif suffix == ".json":
+            output.write_json(draft, solution.to_dict())
+        else:
+            write_mesh(solution, draft, FORMATS[suffix])
+
+
+def contents(solution: Solution, path: Path) -> str:
+    """What an exported file holds, in words."""
+    if (suffix := path.suffix.lower()) in _OTHERS:
+        return _OTHERS[suffix]
+    if FORMATS[suffix].holds == "all":
+        parts = ", ".join(f"{label} {name}" for label, name in enumerate(part_names(solution), start=1))
+        return f"the mesh and its results, in SI units. Parts: {parts}"
+    if FORMATS[suffix].holds == "surface":
+        return "the outer surface and its results, in SI units"
+    return "the outer surface in metres. This format holds no results"
+
+
+def _link_rows(solution: Solution) -> list[dict[str, object]]:
+    network = solution._states.network
+    if not network.links:
+        raise InputError("", "the model has no links, so there are no matrices to write", "Export another format")
+    return [
+        {"link": name}
+        | dict(zip(("centre_x", "centre_y", "centre_z"), network.place(network.links[name].ports[0]), strict=True))
+        | {"row": load}
+        | dict(zip(("ux", "uy", "uz", "rx", "ry", "rz"), row, strict=True))
+        for name, matrix in solution.link_stiffness.items()
+        for load, row in zip(("Fx", "Fy", "Fz", "Mx", "My", "Mz"), matrix.tolist(), strict=True)
+    ]

@@ -111,6 +111,13 @@ def write_mesh(solution: Solution, path: Path, kind: Format) -> None:
         mesh.point_data = _components(mesh.point_data) if kind.holds == "surface" else {}
     if kind.name == "gmsh22":
         _for_gmsh(mesh, part_names(solution))
+    if kind.name == "med":  # MED lists a cell's nodes the other way round.
+        from ..fem.elements import HEX20, TET10
+        from ..fem.quality import mirrored
+
+        orders = {cell.name: mirrored(cell) for cell in (TET10, HEX20)}
+        for block in mesh.cells:
+            block.data = block.data[:, orders.get(block.type, slice(None))]
     with contextlib.redirect_stdout(io.StringIO()):
         meshio.write(path, mesh, file_format=kind.name, **kind.options)
 

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
 
 from .. import units
 from ..errors import InputError
 from . import readers as read
 from .geometry import ROTATIONS, Box, Rotation
 from .readers import Vector
-from .record import Record, key
+from .record import Record, Source, key
+
+STEP_SUFFIXES = (".step", ".stp")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -29,8 +34,9 @@ class Material(Record):
 class Body(Record):
     """One part of the machine. SI units.
 
-    Give a ``material`` and the boxes to ``add`` and ``cut``; every cut applies after every add. The shape is then
-    turned by ``rotate`` about the origin and moved by ``translate``. ``mesh_size`` is the longest element edge.
+    Give a ``material`` and the boxes to ``add`` and ``cut``; every cut applies after every add. Or give a ``file``:
+    STEP, or a volume mesh whose coordinates are in ``file_unit`` (default in Python: metres). The shape is then turned
+    by ``rotate`` about the origin and moved by ``translate``. ``mesh_size`` is the size of the largest elements.
 
     Or, for a body that is only ever rigid, give its ``mass``, its ``centre`` of mass, and its ``inertia`` about that
     centre: three moments about x, y and z, or the full tensor.
@@ -39,6 +45,8 @@ class Body(Record):
     material: Material | str | None = key(read.NameOr(read.Table(Material)), None)
     add: tuple[Box, ...] = key(read.OneOrMany(read.Table(Box)), ())
     cut: tuple[Box, ...] = key(read.OneOrMany(read.Table(Box)), ())
+    file: Path | None = key(read.path, None)
+    file_unit: str | None = key(read.length_unit, None)
     mesh_size: float | None = key(read.SIZE, None)
     rotate: tuple[Rotation, ...] = key(ROTATIONS, ())
     translate: Vector | None = key(read.POSITION, None)
@@ -46,13 +54,25 @@ class Body(Record):
     centre: Vector | None = key(read.POSITION, None)
     inertia: tuple[Vector, ...] | None = key(read.inertia, None)
 
+    @classmethod
+    def _from_table(cls, table: Mapping[Any, Any], source: Source) -> Self:
+        values = cls._read_table(table, source)
+        file = values.get("file")
+        if source.is_file and file and file.suffix.lower() not in STEP_SUFFIXES and not values.get("file_unit"):
+            if source.length_unit is None:
+                raise InputError("file_unit", "a mesh file has no unit of its own", 'State it: file_unit = "mm"')
+            values["file_unit"] = source.length_unit
+        return cls(**values)
+
     def _check(self) -> None:
         if self.add:
             self._allow("a body of boxes", needs=("material",), takes=("add", "cut", *_SHAPED))
+        elif self.file is not None:
+            self._allow("a body from a file", needs=("material",), takes=("file", "file_unit", *_SHAPED))
         elif self.mass is not None:
             self._allow("a body given by its mass", needs=("centre",), takes=("mass", "inertia", "material"))
         else:
-            raise InputError("", "the body has no shape and no mass", "Give it boxes to add, or a mass and a centre")
+            raise InputError("", "the body has no shape and no mass", "Give it boxes to add, a file, or a mass")
 
     def _allow(self, what: str, needs: tuple[str, ...], takes: tuple[str, ...]) -> None:
         for name in self.__dataclass_fields__:

@@ -92,7 +92,11 @@ def material_of(model: Model, body: str) -> Material:
 
 def input_files(model: Model) -> list[Path]:
     """Every file that the model was made from."""
-    return [path for path in [vars(model).get("_origin")] if path is not None]
+    return [
+        path
+        for path in [vars(model).get("_origin"), *(body.file for body in model.bodies.values())]
+        if path is not None
+    ]
 
 
 def offsets(model: Model) -> dict[str, Floats]:

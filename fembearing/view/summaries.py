@@ -6,6 +6,7 @@ import numpy as np
 
 from ..analysis import wording
 from ..analysis.comparison import SideBySide
+from ..analysis.convergence import Refinement
 from ..analysis.results import CaseResult
 from ..analysis.solution import Solution
 from ..model.machine import material_of
@@ -117,6 +118,23 @@ def of_comparison(comparison: SideBySide) -> list[Piece]:
         *notes([note for result in results for note in result.notes]),
         comparison.verdict,
     ]
+
+
+def of_refinement(refinement: Refinement) -> list[Piece]:
+    rows = [
+        [
+            row.quantity,
+            SHOWN[row.unit][0],
+            *numbers([row.coarse, row.fine], SHOWN[row.unit][1]),
+            percent(100 * row.error),
+        ]
+        for row in refinement.rows
+    ]
+    sizes = [sum(size.unknowns for size in result.meshes.values()) for result in (refinement.coarse, refinement.fine)]
+    header = ["", "unit", *(f"{size} unknowns" for size in sizes), "estimated error"]
+    errors = [percent(100 * error, signed=False) for error in (refinement.stiffness_error, refinement.frequency_error)]
+    verdict = "The mesh's estimated error is up to {} in stiffness and {} in frequency.".format(*errors)
+    return [Table("Convergence", header, rows, text=(0, 1)), verdict]
 
 
 def compared(comparison: SideBySide) -> list[Piece]:

@@ -1,0 +1,57 @@
+"""How much of a result is owed to the mesh."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from ..errors import InputError
+from .comparison import headline
+from .results import FORMAT, NOT_IN_JSON, plain
+from .solution import Solution
+from .workshop import Options
+
+_REFINE = 1.5
+_ORDER = 1.5
+"""The error goes with this power of the element size: between 4 for smooth fields and 1.1 at an inside corner."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """One ``quantity`` (in the SI ``unit``) on both meshes, and the estimated ``error`` of the coarse value."""
+
+    quantity: str
+    unit: str
+    coarse: float
+    fine: float
+    error: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Refinement:
+    coarse: Solution = field(metadata=NOT_IN_JSON)
+    fine: Solution = field(metadata=NOT_IN_JSON)
+    rows: list[Row]
+    stiffness_error: float
+    frequency_error: float
+
+    @classmethod
+    def _of(cls, solve: Callable[[Options], Solution], options: Options) -> Self:
+        coarse = solve(options)
+        if not coarse.meshes:
+            raise InputError("converge", "every body is rigid, so there is no mesh to refine", "Leave it out")
+        fine = solve(replace(options, refine=options.refine * _REFINE))
+        ratio = min((fine.meshes[name].elements / size.elements) ** (1 / 3) for name, size in coarse.meshes.items())
+        # Small holes keep their elements, so the count can grow by less than the sizes that matter shrink.
+        left = 1 / (max(ratio, _REFINE) ** _ORDER - 1)
+        rows = [
+            Row(name, unit, before, after, before / (after + (after - before) * left) - 1)
+            for (name, unit, before), (_, _, after) in zip(headline(coarse, None), headline(fine, None), strict=True)
+            if unit in ("N/m", "Hz")
+        ]
+        worst = (max((abs(row.error) for row in rows if row.unit == unit), default=0.0) for unit in ("N/m", "Hz"))
+        return cls(coarse, fine, rows, *worst)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, **plain(self)}

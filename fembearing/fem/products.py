@@ -1,0 +1,72 @@
+"""Products of sparse matrices with many vectors, on every core."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..arrays import Floats
+from . import threads
+
+_BAND = 49152
+
+
+class Product(Protocol):
+    def __matmul__(self, vectors: Floats, /) -> Floats: ...
+
+
+def block_product(matrix: sp.bsr_array) -> Product:
+    """Compiled where numba is installed, unless FEMBEARING_PORTABLE=1 asks for the code that runs everywhere."""
+    kernel = None if os.environ.get("FEMBEARING_PORTABLE") == "1" else _kernel()
+    return Banded(matrix) if kernel is None else _Compiled(matrix, kernel)
+
+
+@functools.cache
+def _kernel() -> Callable[..., None] | None:
+    try:
+        from .kernels import multiply
+    except ImportError:
+        return None
+    return multiply
+
+
+class Banded:
+    """A matrix, compressed by rows of numbers or of blocks, cut in bands of rows that SciPy multiplies."""
+
+    def __init__(self, matrix: Any) -> None:
+        self._rows, step = matrix.shape[0], getattr(matrix, "blocksize", (1, 1))[0]
+        count = threads.cores() * -(-self._rows // (_BAND * threads.cores())) if matrix.nnz > 200_000 else 1
+        ends = np.linspace(0, self._rows // step, count + 1).astype(int).tolist()
+
+        def cut(index: int) -> tuple[slice, sp.csr_array]:
+            start, stop = ends[index : index + 2]
+            own = slice(matrix.indptr[start], matrix.indptr[stop])
+            arrays = matrix.data[own], matrix.indices[own], matrix.indptr[start : stop + 1] - own.start
+            band = type(matrix)(arrays, shape=(step * (stop - start), matrix.shape[1]))
+            return slice(step * start, step * stop), band.tocsr()
+
+        self._bands = threads.each(cut, range(count))
+
+    def __matmul__(self, vectors: Floats) -> Floats:
+        vectors = np.ascontiguousarray(vectors)
+        if len(self._bands) == 1:
+            return np.asarray(self._bands[0][1] @ vectors)
+        result = np.empty((self._rows, vectors.shape[1]))
+        threads.each(lambda band: np.copyto(result[band[0]], band[1] @ vectors), self._bands)
+        return result
+
+
+class _Compiled:
+    def __init__(self, matrix: sp.bsr_array, kernel: Callable[..., None]) -> None:
+        self._multiply = functools.partial(kernel, matrix.indptr, matrix.indices, matrix.data)
+
+    def __matmul__(self, vectors: Floats) -> Floats:
+        by_node = np.ascontiguousarray(vectors).reshape(-1, 3, vectors.shape[1])
+        result, count = np.empty(by_node.shape), len(by_node)
+        threads.by_rows(lambda rows: self._multiply(by_node, result, rows.start, min(rows.stop, count)), count)
+        return result.reshape(vectors.shape)

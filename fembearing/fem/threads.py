@@ -1,0 +1,86 @@
+"""Using every core for work that NumPy and SciPy do on one."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..arrays import Floats
+
+T = TypeVar("T")
+U = TypeVar("U")
+_ROWS = 8192
+"""Rows of a tall array that are worked on together, in the processor's cache."""
+
+
+@functools.cache
+def cores() -> int:
+    """How many threads to use: OMP_NUM_THREADS if that is set, and else the cores at hand, up to eight."""
+    if (asked := os.environ.get("OMP_NUM_THREADS", "")).isdigit():
+        return max(1, int(asked))
+    return min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+
+
+@functools.cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process: a forked child inherits the pool but not its threads."""
+    return ThreadPoolExecutor(cores())
+
+
+def each(function: Callable[[T], U], items: Iterable[T]) -> list[U]:
+    """``map``, on threads. The function should spend its time in calls that release the interpreter lock."""
+    items = list(items)
+    if cores() == 1 or len(items) < 2:
+        return [function(item) for item in items]
+    return list(_pool(os.getpid()).map(function, items))
+
+
+def by_rows(function: Callable[[slice], U], count: int) -> list[U]:
+    """Call a function on runs of rows that cover ``count`` of them."""
+    runs = [slice(start, start + _ROWS) for start in range(0, count, _ROWS)]
+    shares = (runs[len(runs) * i // cores() : len(runs) * (i + 1) // cores()] for i in range(cores()))
+    return [
+        result for share in each(lambda own: [function(run) for run in own], filter(None, shares)) for result in share
+    ]
+
+
+def inner(left: Floats, right: Floats) -> Floats:
+    """``left.T @ right``, for tall arrays."""
+    if len(left) <= _ROWS:
+        return left.T @ right
+    return np.sum(by_rows(lambda rows: left[rows].T @ right[rows], len(left)), axis=0)
+
+
+def product(tall: Floats, small: Floats) -> Floats:
+    result = np.empty((len(tall), small.shape[1]))
+    by_rows(lambda rows: np.matmul(tall[rows], small, out=result[rows]), len(tall))
+    return result
+
+
+def add_product(onto: Floats, tall: Floats, small: Floats) -> None:
+    """``onto += tall @ small``, with no tall temporary."""
+    if len(onto) <= _ROWS:
+        onto += tall @ small
+        return
+    by_rows(lambda rows: np.add(onto[rows], tall[rows] @ small, out=onto[rows]), len(onto))
+
+
+@contextmanager
+def single_blas() -> Iterator[None]:
+    """Keep BLAS to one thread. Its idle threads spin, and would take the cores from ours."""
+    with _controller().limit(limits=1, user_api="blas"):
+        yield
+
+
+@functools.cache
+def _controller() -> Any:
+    import scipy.linalg  # noqa: F401  SciPy brings a BLAS of its own, which must be loaded to be found.
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -1,0 +1,89 @@
+"""An approximate inverse of a body's stiffness, whose cost grows in proportion to its unknowns.
+
+Smooth deformation is solved exactly on the linear elements of the same mesh, which have a seventh of the unknowns.
+What varies from node to node is relaxed, before and after that, with the inverse of each node's own 3 × 3 block.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..arrays import Floats, Ints
+from . import threads
+from .assembly import diagonal_blocks
+from .cholesky import Cholesky
+from .dissection import dissect
+from .mesh import Mesh, inverses
+from .products import Banded, Product
+
+_SWEEPS, _RANGE = 2, 12.0
+"""Relaxations before and after, and the range of the spectrum that they damp. Found by trial; they change speed alone."""
+
+
+def corner_nodes(mesh: Mesh) -> Ints:
+    used = np.zeros(len(mesh.points), dtype=bool)
+    used[mesh.cells[:, : len(mesh.cell.corners)]] = True
+    return np.flatnonzero(used)
+
+
+class TwoLevel:
+    """Symmetric and positive definite, as conjugate gradients need."""
+
+    def __init__(self, mesh: Mesh, matrix: sp.bsr_array, product: Product) -> None:
+        corners, count = corner_nodes(mesh), len(mesh.cell.corners)
+        cells = np.searchsorted(corners, mesh.cells[:, :count])
+        # Each node takes half of the motion of each end of its edge. A corner is both ends itself.
+        ends = np.empty((len(mesh.points), 2), dtype=np.int32)
+        ends[mesh.cells[:, count:]] = cells[:, np.array(mesh.cell.edges)]
+        ends[corners] = np.arange(len(corners))[:, None]
+        spread = sp.csr_array((np.full(ends.size, 0.5), ends.ravel(), 2 * np.arange(len(ends) + 1)))
+        spread.sum_duplicates()
+        blocks = sp.bsr_array((spread.data[:, None, None] * np.eye(3), spread.indices, spread.indptr))
+        coarse = sp.bsr_array(blocks.T @ (matrix @ blocks))
+        self._factor = Cholesky(coarse, dissect(mesh, cells, mesh.points[corners]))
+        self._spread, self._gather = Banded(spread), Banded(sp.csr_array(spread.T))
+        self._matrix, own = product, inverses(matrix.data[diagonal_blocks(matrix)])[0]
+        # Steps at the roots of a Chebyshev polynomial damp the top of the spectrum evenly.
+        top = 1.1 * self._largest_eigenvalue(own)
+        angles = np.pi * (np.arange(_SWEEPS) + 0.5) / _SWEEPS
+        self._steps = [own / (top * (1 + 1 / _RANGE + (1 - 1 / _RANGE) * np.cos(angle)) / 2) for angle in angles]
+
+    def solve(self, loads: Floats) -> Floats:
+        columns = loads.shape[1]
+        result = np.zeros(loads.shape)
+        if not columns:
+            return result
+        for index, step in enumerate(self._steps):
+            _relax(result, step, loads, self._matrix @ result if index else None)
+        left = self._matrix @ result
+        threads.by_rows(lambda rows: np.subtract(loads[rows], left[rows], out=left[rows]), len(left))
+        coarse = self._factor.solve((self._gather @ left.reshape(-1, 3 * columns)).reshape(-1, columns))
+        result += (self._spread @ coarse.reshape(-1, 3 * columns)).reshape(result.shape)
+        for step in self._steps:
+            _relax(result, step, loads, self._matrix @ result)
+        return result
+
+    def _largest_eigenvalue(self, own: Floats) -> float:
+        """Of the nodes' inverse blocks times the matrix, from a few Lanczos steps."""
+        root = np.linalg.cholesky(own)
+        vector, before = np.random.default_rng(0).random((len(own), 3)) - 0.5, np.zeros((len(own), 3))
+        diagonal, beside = [], []
+        for _ in range(15):
+            beside.append(np.linalg.norm(vector))
+            vector = vector / beside[-1]
+            forces = (self._matrix @ np.einsum("nij,nj->ni", root, vector).reshape(-1, 1)).reshape(-1, 3)
+            image = np.einsum("nji,nj->ni", root, forces)
+            diagonal.append(np.vdot(image, vector))
+            vector, before = image - diagonal[-1] * vector - beside[-1] * before, vector
+        return float(np.linalg.eigvalsh(np.diag(diagonal) + np.diag(beside[1:], -1))[-1])
+
+
+def _relax(result: Floats, step: Floats, loads: Floats, forces: Floats | None) -> None:
+    moved, given, resisted = (None if a is None else a.reshape(len(step), 3, -1) for a in (result, loads, forces))
+    assert moved is not None and given is not None
+
+    def work(rows: slice) -> None:
+        moved[rows] += step[rows] @ (given[rows] if resisted is None else given[rows] - resisted[rows])
+
+    threads.by_rows(work, len(step))

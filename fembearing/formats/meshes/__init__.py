@@ -1,0 +1,86 @@
+"""Bodies from files: volume meshes, and STEP."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ... import units
+from ...analysis.geometry import Fine, Geometry, Placement
+from ...errors import InputError, under
+from ...fem.mesh import Mesh
+from ...fem.rigid import Inertia
+from ...model.body import STEP_SUFFIXES, Body
+from .raw import RawMesh, fault
+
+_READERS = {
+    ".msh": "gmsh",
+    **dict.fromkeys((".inp",), "abaqus"),
+    **dict.fromkeys((".bdf", ".nas", ".dat", ".fem"), "nastran"),
+    **dict.fromkeys((".vtu", ".vtk", ".med", ".xdmf", ".xmf"), "through_meshio"),
+}
+_USUAL = 0.005, 30.0
+"""The range of sizes (m) of a machine's parts."""
+
+
+def open_body(body: Body) -> Geometry:
+    """The shape of a body that has a ``file``."""
+    assert body.file is not None
+    with under("file"):
+        if body.file.suffix.lower() in STEP_SUFFIXES:
+            from .step import Step
+
+            geometry: Geometry = Step(body)
+        else:
+            geometry = MeshFile(body)
+    size = np.ptp(geometry.outline().points, axis=0).max()
+    if not _USUAL[0] <= size <= _USUAL[1]:
+        remedy = "the unit that CAD exported" if body.file.suffix.lower() in STEP_SUFFIXES else "its file_unit"
+        geometry.notes.append(f"{body.file.name} is {size:.3g} m across, which suggests a wrong unit: check {remedy}.")
+    return geometry
+
+
+def read_raw(path: Path) -> RawMesh:
+    import importlib
+
+    if (reader := _READERS.get(path.suffix.lower())) is None:
+        known = ", ".join([*STEP_SUFFIXES, *_READERS])
+        raise fault(path, "is not a kind of file that holds a solid or a volume mesh", f"Use one of {known}")
+    try:
+        raw: RawMesh = importlib.import_module(f".{reader}", __package__).read(path)
+    except InputError:
+        raise
+    except (ValueError, IndexError, KeyError, OverflowError) as error:
+        raise fault(path, f"is damaged or cut short ({str(error)[:120]})", "Export it again") from None
+    return raw
+
+
+class MeshFile:
+    """A volume mesh, used as it is."""
+
+    def __init__(self, body: Body) -> None:
+        from .mend import mended
+
+        assert body.file is not None
+        raw = read_raw(body.file)
+        raw.points = raw.points * units.unit_size(body.file_unit or "m", units.LENGTH)
+        self._mesh = Placement.of(body).mesh(mended(raw))
+        self.notes, self.files = raw.notes, raw.files
+        if body.mesh_size:
+            self.notes.append(f"{body.file.name} is a mesh already, so mesh_size has no effect on it.")
+
+    def inertia(self, density: float) -> Inertia:
+        return self._mesh.inertia(density)
+
+    def outline(self) -> Mesh:
+        return self._mesh
+
+    def mesh(self, patches: Sequence[Fine], refine: float) -> Mesh:
+        from ...fem.subdivide import subdivided
+
+        mesh = self._mesh
+        for _ in range(int(np.ceil(np.log2(refine)))):
+            mesh = subdivided(mesh)
+        return mesh

@@ -1,0 +1,131 @@
+"""From what a file says to a sound mesh: mend what is harmless, and refuse what would be dropped or misread."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...analysis import wording
+from ...arrays import Bools, Ints
+from ...fem import quality
+from ...fem.elements import HEX20, TET10
+from ...fem.mesh import Mesh, curve_order, face_labels
+from ...fem.subdivide import quadratic
+from .raw import Group, RawMesh, fault, unsupported
+
+_VOLUMES = {"tetra": TET10, "tetra10": TET10, "hexahedron": HEX20, "hexahedron20": HEX20}
+_FACES = {"triangle": 3, "triangle6": 3, "quad": 4, "quad8": 4, "quad9": 4}
+
+
+def mended(raw: RawMesh, straighten: bool = False) -> Mesh:
+    """A quadratic mesh in one piece, with no orphan node and no reversed cell. ``straighten`` mends curved cells."""
+    kind, cells = _volume_cells(raw)
+    used = np.zeros(len(raw.points), dtype=bool)
+    used[cells] = True
+    if not (np.abs(raw.points[used]) < 1e12).all():
+        raise fault(raw.path, "has coordinates that are not finite numbers", "Export it again")
+    order = np.flatnonzero(used)[curve_order(raw.points[used])]
+    new = np.full(len(used), -1)
+    new[order] = np.arange(len(order))
+    points, cell, cells = raw.points[order], _VOLUMES[kind], cells[np.argsort(new[cells[:, 0]], kind="stable")]
+    linear = cells.shape[1] == len(cell.corners)
+    mesh = quality.oriented(quadratic(points, new[cells], cell) if linear else Mesh(points, new[cells], cell))
+    mesh = quality.untangled(mesh) if straighten else mesh
+    _check_cells(raw, mesh)
+    _check_labels(raw, mesh, new)
+    groups = {name: _boundary_rows(mesh, group, new) for name, group in raw.groups.items()}
+    vars(mesh).update(groups={name: rows for name, rows in groups.items() if len(rows)})
+    return mesh
+
+
+def _volume_cells(raw: RawMesh) -> tuple[str, Ints]:
+    blocks = [(kind, cells) for kind, cells in raw.blocks if len(cells)]
+    for kind, cells in blocks:
+        if kind not in _VOLUMES and kind not in _FACES and not kind.startswith(("line", "vertex")):
+            raise unsupported(raw.path, f"{sum(len(c) for k, c in blocks if k == kind)} {kind} cells")
+        if cells.min() < 0 or cells.max() >= len(raw.points):
+            raise fault(raw.path, "has cells that use nodes it does not define", "Export it again")
+    kinds = sorted({kind for kind, _ in blocks if kind in _VOLUMES})
+    if not kinds:
+        if shells := sorted({kind for kind, _ in blocks if kind in _FACES}):
+            raise unsupported(raw.path, f"no volume cells, only shell or surface cells ({', '.join(shells)})")
+        raise fault(raw.path, "holds no volume cells", "Check that it is the right file, and a complete one")
+    if len(kinds) > 1:
+        raise unsupported(raw.path, f"a mix of {' and '.join(kinds)} cells")
+    if raw.points.shape[1:] != (3,):
+        raise fault(raw.path, "does not give three coordinates for each node", "Export it again")
+    cells = np.vstack([cells for kind, cells in blocks if kind == kinds[0]]).astype(np.int64)
+    # Gmsh 2.2 writes a cell once for each group that it is in.
+    corners = np.sort(cells[:, : len(_VOLUMES[kinds[0]].corners)], axis=1)
+    order = np.lexsort(corners.T)
+    repeats = order[1:][(np.diff(corners[order], axis=0) == 0).all(axis=1)]
+    return kinds[0], np.delete(cells, repeats, axis=0)
+
+
+def _check_cells(raw: RawMesh, mesh: Mesh) -> None:
+    def near(cells: Bools) -> str:
+        return wording.millimetres(mesh.points[mesh.cells[cells.argmax()]].mean(axis=0))
+
+    collapsed = (np.diff(np.sort(mesh.cells, axis=1), axis=1) == 0).any(axis=1)
+    if collapsed.any():
+        raise unsupported(
+            raw.path, f"{collapsed.sum()} collapsed cells that use a node twice (one near {near(collapsed)})"
+        )
+    if (labels := quality.pieces(mesh)).any():
+        smallest = labels == np.bincount(labels).argmin()
+        cause = f"has {labels.max() + 1} loose pieces that share no face (the smallest is near {near(smallest)})"
+        raise fault(raw.path, cause, "Join the pieces, or make each one a body of its own")
+    if (bad := quality.tangled(mesh)).any():
+        cause = f"has {bad.sum()} tangled or flat elements (one near {near(bad)})"
+        raise fault(raw.path, cause, "Mesh the part again, more finely there")
+    if (bad := _overlapping(mesh)).any():
+        cause = f"has tangled elements that overlap or do not match their neighbours (one near {near(bad)})"
+        raise fault(raw.path, cause, "Mesh the part again")
+    outer = mesh.points[np.unique(mesh.boundary[:, : mesh.boundary.shape[1] // 2])]
+    if doubled := len(outer) - len(np.unique(np.round(outer / mesh.size, 9), axis=0)):
+        raw.notes.append(
+            f"{raw.path.name} has {doubled} pairs of nodes in one place. They are not joined: it is cracked there."
+        )
+
+
+def _overlapping(mesh: Mesh) -> Bools:
+    """Cells with a face that three cells share, that two see from the same side, or whose middle nodes differ."""
+    faces, labels = mesh.cells[:, mesh.cell.faces].reshape(len(mesh.face_labels), -1), mesh.face_labels
+    corners, rows = faces[:, : faces.shape[1] // 2], np.arange(len(faces))
+    lowest = corners.argmin(axis=1)
+    way = np.sign(corners[rows, (lowest + 1) % corners.shape[1]] - corners[rows, lowest - 1])
+    uses, total = np.bincount(labels)[labels], faces.sum(axis=1)
+    unmatched = (np.bincount(labels, way)[labels] != 0) | (np.bincount(labels, total)[labels] != 2 * total)
+    return np.asarray(((uses > 2) | ((uses == 2) & unmatched)).reshape(len(mesh.cells), -1).any(axis=1))
+
+
+def _check_labels(raw: RawMesh, mesh: Mesh, new: Ints) -> None:
+    """Faces and edges of the solid only label it. Any others are shells or beams."""
+    for kind, cells in raw.blocks:
+        if kind.startswith("line") and (loose := (new[cells[:, :2]] < 0).any(axis=1)).any():
+            raise unsupported(raw.path, f"{loose.sum()} beam or line cells off the solid")
+    if flat := [new[cells[:, : _FACES[kind]]] for kind, cells in raw.blocks if kind in _FACES and len(cells)]:
+        faces = mesh.cells[:, np.array(mesh.cell.face_corners)].reshape(len(mesh.face_labels), -1)
+        matched = _matches(mesh.boundary[:, : faces.shape[1]], flat)[1]
+        if not matched.all() and (loose := ~_matches(faces, flat)[1]).any():
+            raise unsupported(raw.path, f"{loose.sum()} shell cells that are not faces of the solid")
+
+
+def _matches(faces: Ints, others: list[Ints]) -> tuple[Bools, Bools]:
+    """Which of the faces are among the others, and which of the others among the faces. All are rows of corners."""
+    width = faces.shape[1]
+    theirs = np.vstack([other if other.shape[1] == width else np.full((len(other), width), -1) for other in others])
+    ours, labels = np.split(face_labels(np.vstack([faces, theirs]) + 1, width), [len(faces)])
+    return np.isin(ours, labels), np.isin(labels, ours)
+
+
+def _boundary_rows(mesh: Mesh, group: Group, new: Ints) -> Ints:
+    """The outer faces that a group names: its own, or else those between its nodes, or else those of its cells."""
+    corners = mesh.boundary[:, : mesh.boundary.shape[1] // 2]
+    if group.faces:
+        return np.flatnonzero(_matches(corners, [new[faces] for faces in group.faces])[0])
+    if group.nodes:
+        return np.flatnonzero(np.isin(corners, new[np.concatenate(group.nodes)]).all(axis=1))
+    if not group.cells:
+        return np.zeros(0, dtype=int)
+    faces = [new[cells][:, np.array(mesh.cell.face_corners)].reshape(-1, corners.shape[1]) for cells in group.cells]
+    return np.flatnonzero(_matches(corners, faces)[0])
