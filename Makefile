@@ -28,3 +28,4 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/python
 
 docs: $(VENV)/.dev
 	PYTHONPATH=tests $(BIN)/python -m validation
+	$(BIN)/fembearing schema > docs/fembearing.schema.json

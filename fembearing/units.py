@@ -7,6 +7,7 @@ ordinary files never pay for its start-up. An angle counts as a dimension: a sti
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import math
 import re
@@ -24,10 +25,10 @@ _LONGEST = 80
 
 @dataclass(frozen=True)
 class _Unit:
-    """A size in SI, and the powers of metre, kilogram, second and radian."""
+    """A size in SI, and the powers of metre, kilogram, second, radian and kelvin."""
 
     factor: float
-    powers: tuple[float, ...] = (0, 0, 0, 0)
+    powers: tuple[float, ...] = (0, 0, 0, 0, 0)
 
     def __mul__(self, other: _Unit) -> _Unit:
         return _Unit(self.factor * other.factor, tuple(a + b for a, b in zip(self.powers, other.powers, strict=True)))
@@ -39,7 +40,7 @@ class _Unit:
         return _Unit(self.factor**power, tuple(a * power for a in self.powers))
 
 
-_M, _KG, _S, _RAD = (_Unit(1.0, tuple(int(i == j) for j in range(4))) for i in range(4))
+_M, _KG, _S, _RAD, _K = (_Unit(1.0, tuple(int(i == j) for j in range(5))) for i in range(5))
 _N = _KG * _M * _S**-2
 _PA = _N * _M**-2
 _IN, _LB, _TURN = 0.0254 * _M, 0.45359237 * _KG, math.tau * _RAD
@@ -58,16 +59,27 @@ _ANY_CASE = {
     "mil": 1e-3 * _IN, "mils": 1e-3 * _IN, "thou": 1e-3 * _IN, "uin": 1e-6 * _IN,
     "kg": _KG, "lb": _LB, "lbs": _LB, "lbm": _LB, "sec": _S, "min": 60 * _S, "hz": _S**-1, "khz": 1e3 * _S**-1,
     "dan": 10 * _N, "kn": 1e3 * _N, "lbf": _LBF, "kip": 1e3 * _LBF, "kgf": _KGF,
-    "nmm": 1e-3 * _N * _M, "ncm": 1e-2 * _N * _M, "knm": 1e3 * _N * _M,
+    "inlb": _IN * _LBF, "nmm": 1e-3 * _N * _M, "ncm": 1e-2 * _N * _M, "knm": 1e3 * _N * _M,
     "pa": _PA, "kpa": 1e3 * _PA, "mpa": 1e6 * _PA, "gpa": 1e9 * _PA, "psi": _PSI, "ksi": 1e3 * _PSI,
     "msi": 1e6 * _PSI, "mpsi": 1e6 * _PSI,
     "rad": _RAD, "mrad": 1e-3 * _RAD, "urad": 1e-6 * _RAD, "deg": 1 / 360 * _TURN, "°": 1 / 360 * _TURN,
     "arcmin": 1 / 21600 * _TURN, "arcsec": 1 / 1296000 * _TURN, "rev": _TURN, "turn": _TURN,
     "rpm": 1 / 60 * _TURN * _S**-1,
+    "ipm": 1 / 60 * _IN * _S**-1, "hr": 3600 * _S, "revs": _TURN,
+    "n": _N, "cst": 1e-6 * _M**2 * _S**-1, "cp": 1e-3 * _PA * _S, "ns": _N * _S, "kns": 1e3 * _N * _S,
+    "ppm": _Unit(1e-6),
+    # Every temperature here is a rise.
+    **dict.fromkeys(("k", "degc", "degree_celsius", "delta_degree_celsius"), _K),
+    **dict.fromkeys(("degf", "degree_fahrenheit", "delta_degree_fahrenheit"), 1 / 1.8 * _K),
 }  # fmt: skip
 # Products that are typed as one word: a power belongs to the last factor alone (kgm2 is kg·m²).
 _JOINED = {"kgm": ("kg", "m"), "kgcm": ("kg", "cm"), "kgmm": ("kg", "mm")}
-_AS_FORCE = {"lb": _LBF, "lbs": _LBF, "kg": _KGF}
+# What a symbol means where its usual sense would make the wrong kind of quantity.
+_SECOND_MEANINGS = (
+    {"lb": _LBF, "lbs": _LBF, "kg": _KGF},
+    {"g": GRAVITY * _M * _S**-2},
+    {"nm": _N * _M},
+)
 
 
 @dataclass(frozen=True)
@@ -77,22 +89,36 @@ class Kind:
     name: str
     unit: _Unit
     example: str
+    symbol: str
 
 
-LENGTH = Kind("a length", _M, "25 mm")
-MASS = Kind("a mass", _KG, "12 kg")
-ANGLE = Kind("an angle", _RAD, "30 deg")
-FORCE = Kind("a force", _N, "500 N")
-MOMENT = Kind("a moment", _N * _M, "20 N*m")
-STIFFNESS = Kind("a stiffness", _N * _M**-1, "650 N/um")
-ANGULAR_STIFFNESS = Kind("a moment stiffness", _N * _M * _RAD**-1, "150 kN*m/rad")
-MODULUS = Kind("a modulus or stress", _PA, "210 GPa")
-DENSITY = Kind("a density", _KG * _M**-3, "7850 kg/m^3")
-INERTIA = Kind("a moment of inertia", _KG * _M**2, "0.5 kg*m^2")
-FREQUENCY = Kind("a frequency", _S**-1, "500 Hz")
+LENGTH = Kind("a length", _M, "25 mm", "m")
+MASS = Kind("a mass", _KG, "12 kg", "kg")
+ANGLE = Kind("an angle", _RAD, "30 deg", "rad")
+FORCE = Kind("a force", _N, "500 N", "N")
+MOMENT = Kind("a moment", _N * _M, "20 N*m", "N m")
+STIFFNESS = Kind("a stiffness", _N * _M**-1, "650 N/um", "N/m")
+ANGULAR_STIFFNESS = Kind("a moment stiffness", _N * _M * _RAD**-1, "150 kN*m/rad", "N m/rad")
+MODULUS = Kind("a modulus or stress", _PA, "210 GPa", "Pa")
+DENSITY = Kind("a density", _KG * _M**-3, "7850 kg/m^3", "kg/m³")
+INERTIA = Kind("a moment of inertia", _KG * _M**2, "0.5 kg*m^2", "kg m²")
+FREQUENCY = Kind("a frequency", _S**-1, "500 Hz", "Hz")
+TIME = Kind("a time", _S, "2 s", "s")
+SPEED = Kind("a speed", _M * _S**-1, "30 m/min", "m/s")
+ACCELERATION = Kind("an acceleration", _M * _S**-2, "5 m/s^2", "m/s²")
+ROTATION_SPEED = Kind("a speed of rotation", _RAD * _S**-1, "1500 rpm", "rad/s")
+LEAD = Kind("a lead", _M * _RAD**-1, "10 mm/rev", "m/rad")
+RATIO = Kind("a slope", _Unit(1.0), "20 um/m", "")
+TEMPERATURE = Kind("a rise in temperature", _K, "5 K", "K")
+EXPANSION = Kind("a thermal expansion", _K**-1, "12 um/m/K", "1/K")
+DAMPING = Kind("a damping constant", _N * _S * _M**-1, "50 kN*s/m", "N s/m")
+VISCOSITY = Kind("a kinematic viscosity", _M**2 * _S**-1, "27 cSt", "m²/s")
 _KINDS = [value for value in list(globals().values()) if isinstance(value, Kind)]
 
 _NUMBER = re.compile(r"([-+]?)\s*((?:[0-9]+(?:[.,][0-9]*)*|\.[0-9]+))((?:[eE][-+]?[0-9]{1,3})?)")
+_DEGREES = re.compile(r"(?:°|deg) ?([CF])\b")
+_SPACED = re.compile(r"([-+]?\d{1,3})((?: \d{3})+)(?![\d/])")
+_FRACTION = re.compile(r"([-+]?)(?:(\d+)[ -])?(\d+)/([1-9]\d*)(?![\d.,])")
 _TERM = re.compile(r'\s*([*/.-]?)\s*(?:\(([^()]*)\)|([^\W\d]+|[°"]))(?:\s*\^\s*\(?([-+]?\d)\)?|(-?\d))?(?!\d)\s*')
 _PLAIN = str.maketrans({"−": "-", "–": "-", "μ": "u", "·": "*", "⋅": "*", "×": "*", "⁄": "/", "∕": "/"})
 
@@ -115,15 +141,23 @@ def to_si(value: Any, kind: Kind) -> float:
 def unit_size(text: str, kind: Kind, shown: str | None = None) -> float:
     """The SI size of a unit such as ``"mm"``, which must be of the given kind."""
     shown = text if shown is None else shown
-    terms = _terms(_normal(text))
+    terms = _terms(_DEGREES.sub(r"deg\1", _normal(text)).removeprefix("1"))
     if not terms:
         raise InputError("", f"cannot read the unit of {quoted(shown)}", f'Write it like "{kind.example}"')
     unit = _product(terms, {})
     # Drawings write lb and kg for the force in lb/in and kg/mm. A force in plain kg is more often a slip.
     if unit.powers != kind.unit.powers and (len(terms) > 1 or terms[0][0].casefold() != "kg"):
-        as_force = _product(terms, _AS_FORCE)
-        unit = as_force if as_force.powers == kind.unit.powers else unit
+        others = (_product(terms, meanings) for meanings in _SECOND_MEANINGS)
+        unit = next((other for other in others if other.powers == kind.unit.powers), unit)
     return _checked(unit, kind, shown)
+
+
+def kind_of(value: Any, kinds: tuple[Kind, ...]) -> tuple[Kind, float]:
+    """Which of several kinds a value is, and its SI value. An error speaks of the first."""
+    for kind in kinds[1:]:
+        with contextlib.suppress(InputError):
+            return kind, to_si(value, kind)
+    return kinds[0], to_si(value, kinds[0])
 
 
 def is_quantity(value: Any) -> bool:
@@ -137,15 +171,22 @@ def _normal(text: str) -> str:
 
 def _split(value: str, kind: Kind) -> tuple[float, str]:
     remedy = f'Write one number and its unit, like "{kind.example}"'
-    match = _NUMBER.match(text := _normal(value)) if len(value) <= _LONGEST else None
+    text = _normal(value[: _LONGEST + 1])
+    if spaced := _SPACED.match(text):  # 1 500 mm
+        text = spaced[1] + spaced[2].replace(" ", "") + text[spaced.end() :]
+    elif part := _FRACTION.match(text):  # 1 1/2 in
+        text = f"{part[1]}{int(part[2] or 0) + int(part[3]) / int(part[4])} {text[part.end() :]}"
+    match = _NUMBER.match(text) if len(value) <= _LONGEST else None
     # NFKC would turn 10³ into 103, and ½ into 1⁄2.
     if match is None or re.match(r"[^A-Za-z]*[²³¹⁰-⁹¼-¾]", value):
         raise InputError("", f"cannot read {quoted(value)} as a number with a unit", remedy)
     sign, digits, exponent = match.groups()
-    if len(re.findall("[.,]", digits)) > 1 or re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits) or re.match(r"[.,]\d", text[match.end() :]):
         cause = f"{quoted(value)} is ambiguous: its separator may mark thousands or decimals"
         raise InputError("", cause, "Write the number with a decimal point and no thousands separator")
-    if not (unit_text := text[match.end() :].strip()):
+    if re.match(r"\d(?!/[^\d])", unit_text := text[match.end() :].strip()):
+        raise InputError("", f"cannot read {quoted(value)} as one number with a unit", remedy)
+    if not unit_text:
         raise InputError("", f"{quoted(value)} has no unit", remedy)
     return float(sign + digits.replace(",", ".") + exponent), unit_text
 
@@ -156,7 +197,7 @@ def _terms(text: str) -> list[tuple[str, int]]:
     position = 0
     while position < len(text):
         match = _TERM.match(text, position) if len(text) <= _LONGEST else None
-        if match is None or (position == 0 and match[1]):
+        if match is None or (position == 0 and match[1] not in ("", "/")):
             return []
         operator, group, symbol, raised, attached = match.groups()
         sign, power = -1 if operator == "/" else 1, int(raised or attached or 1)
@@ -191,7 +232,7 @@ def _from_pint(symbol: str) -> _Unit:
     except (pint.PintError, ValueError, TypeError):
         raise InputError("", f"unknown unit {quoted(symbol)}", "Check its spelling and letter case") from None
     powers = dict(quantity.unit_items())
-    known = tuple(powers.pop(name, 0) for name in ("meter", "kilogram", "second", "radian"))
+    known = tuple(powers.pop(name, 0) for name in ("meter", "kilogram", "second", "radian", "kelvin"))
     if powers:
         raise InputError("", f"{quoted(symbol)} is not a mechanical unit", "Check its spelling and letter case")
     return _Unit(float(quantity.magnitude), known)

@@ -117,7 +117,15 @@ def at_size(size, folder, repeat, quick):
     (folder / "table.toml").write_text(MODEL)
     unknowns, ours = int((folder / "unknowns").read_text()), [sys.executable, "-m", "fembearing"]
     values = ",".join(f"{200 + value}N/um" for value in range(10 if quick else 1000))
-    sweep = ["sweep", "table.toml", "--vary", f"axes.x.guide.block.vertical_stiffness={values}", "--modes", "10", "--json"]
+    sweep = [
+        "sweep",
+        "table.toml",
+        "--vary",
+        f"axes.x.guide.block.vertical_stiffness={values}",
+        "--modes",
+        "10",
+        "--json",
+    ]
     runs = {"fembearing": ([*ours, "solve", "table.toml", "--modes", "10", "--json"], repeat, {})}
     if unknowns < 200_000:
         runs["fembearing, sweep of 1000"] = [*ours, *sweep], repeat, {}

@@ -10,9 +10,7 @@ import fembearing as fb
 
 names = ["Ball 25", "HSR 25TA"]
 if "--quick" not in sys.argv:
-    names = [
-        name for name in fb.catalogue_blocks() if name.startswith(("Ball", "Roller", "HSR")) and name != "HSR 15TA"
-    ]
+    names = [name for name in fb.catalogue() if name.startswith(("Ball", "Roller", "HSR")) and name != "HSR 15TA"]
 
 print(f"{'':12}{'E_vertical':>12}{'E_lateral':>12}{'vertical':>12}{'lateral':>12}{'with E_vertical':>18}")
 print(f"{'':12}{'N/mm²':>12}{'N/mm²':>12}{'N/µm':>12}{'N/µm':>12}{'N/µm':>18}")

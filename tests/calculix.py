@@ -28,4 +28,9 @@ def run_deck(result):
 
 
 def motions_of(result):
-    return np.array([[[*p.displacement, *p.rotation] for p in case.points.values()] for case in result.cases.values()])
+    return np.array(
+        [
+            [[*p.displacement, *p.rotation] for n, p in case.points.items() if "/" not in n]
+            for case in result.cases.values()
+        ]
+    )

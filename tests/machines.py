@@ -125,3 +125,31 @@ def with_gmsh(script, folder):
     child = subprocess.run([sys.executable, "-c", lines + textwrap.dedent(script)], cwd=folder, capture_output=True)
     require(b"line 1," not in child.stderr, "gmsh")
     assert child.returncode == 0, child.stderr.decode()
+
+
+LBF, INCH = 4.4482216152605, 0.0254
+LBF_IN = LBF / INCH
+THESIS_STEEL = fb.Material(modulus=206.9e9, poisson=0.3, density=7850, expansion="6e-6/degF")
+TAPERED = fb.Bearing(
+    type="tapered", count=16, diameter="0.33 in", length="0.49 in", pitch_diameter="2.1 in",
+    contact_angle="30.8 deg", roller_angle="4 deg", material=THESIS_STEEL,
+)  # fmt: skip
+SCREW = "axes.x.drive.screw"
+
+
+def thesis_axis():
+    return fb.load(DATA / "thesis_axis.toml")
+
+
+def thesis_ball():
+    return thesis_axis().axes["x"].drive.screw.support.bearing
+
+
+def loaded_bearing(bearing, case, **mounting):
+    return fb.solve_bearing(fb.BearingModel(bearing=bearing, cases={"c": case}, **mounting)).cases["c"]
+
+
+def coarse(name, size=0.6):
+    """An example, on meshes that solve quickly."""
+    model = fb.example(name)
+    return model.changed({f"bodies.{body}.mesh_size": size for body in model.bodies})

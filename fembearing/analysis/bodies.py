@@ -6,11 +6,13 @@ import copy
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import InputError
 from ..fem import rigid
 from ..fem.forms import Form, ModalForm
 from ..fem.mesh import Mesh
@@ -19,7 +21,7 @@ from ..fem.rows import Rows
 from ..model.body import Material
 from . import sites
 from .geometry import Fine, Geometry
-from .ports import Footprint, Port
+from .links.ports import Footprint, Port
 from .results import MeshSize
 
 if TYPE_CHECKING:
@@ -46,6 +48,9 @@ class Found:
 
 
 class Prepared(Protocol):
+    notes: list[str]
+    files: list[Path]
+
     @property
     def form(self) -> Form: ...
 
@@ -57,6 +62,9 @@ class Prepared(Protocol):
     def found(self, port: Port) -> Found | None: ...
 
     def field(self, unknowns: Floats) -> Field: ...
+
+    def error(self, squares: Floats, shapes: Floats) -> Floats | float:
+        """A bound on the relative error that reducing this body causes in each of a machine's eigenvalues."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +96,10 @@ class RigidBody:
 
     def __init__(self, inertia: rigid.Inertia, geometry: Geometry | None) -> None:
         self.form, self._geometry = ModalForm(inertia), geometry
+        self.notes, self.files = (geometry.notes, geometry.files) if geometry else ([], [])
+
+    def error(self, squares: Floats, shapes: Floats) -> float:
+        return 0.0
 
     def rows(self, port: Port) -> Rows:
         return Rows(np.arange(6), port.rigid(self.form.inertia.centre))
@@ -102,11 +114,13 @@ class RigidBody:
 class MeshedBody:
     """Assembly and factorisation wait until ``form`` is first used, so that a misplaced patch is reported at once."""
 
-    def __init__(self, mesh: Mesh, material: Material, solver: str) -> None:
+    def __init__(self, mesh: Mesh, material: Material, solver: str, geometry: Geometry) -> None:
+        self.notes, self.files = geometry.notes, geometry.files
         self.mesh, self.material, self._solver = mesh, material, solver
         self.mesh_size = MeshSize(mesh.cell.name, len(mesh.cells), mesh.unknowns)
         self._ports: dict[Port, tuple[Rows, Found]] = {}
-        self._original, self._stiffen = self, 1.0
+        self._original: MeshedBody | None = None
+        self._stiffen = 1.0
 
     def stiffened(self, factor: float) -> MeshedBody:
         """The body with its modulus multiplied. It shares this one's factorisation and ports."""
@@ -114,7 +128,7 @@ class MeshedBody:
             return self
         other = copy.copy(self)
         other.material = replace(self.material, modulus=self.material.modulus * factor)
-        other._stiffen = factor
+        other._original, other._stiffen = self, factor
         vars(other).pop("form", None)
         return other
 
@@ -122,7 +136,7 @@ class MeshedBody:
     def form(self) -> MeshedForm:
         from ..fem.meshed import MeshedForm
 
-        if self._original is not self:
+        if self._original is not None:
             return self._original.form.stiffened(self._stiffen)
         return MeshedForm(self.mesh, self.material.modulus, self.material.poisson, self.material.density, self._solver)
 
@@ -135,13 +149,24 @@ class MeshedBody:
     def field(self, unknowns: Floats) -> Field:
         return NodalField(self.mesh, self.material, unknowns)
 
+    def error(self, squares: Floats, shapes: Floats) -> float:
+        return 0.0
+
     def _port(self, port: Port) -> tuple[Rows, Found]:
         if port not in self._ports:
-            region = sites.region_of(port, self.mesh)
-            patch = sites.patch_of(port, self.mesh, region)
+            try:
+                region = sites.region_of(port, self.mesh)
+                patch = sites.patch_of(port, self.mesh, region)
+            except InputError as error:
+                raise with_notes(error, self.notes) from None
             rows = patch.polynomial_fit(region) if port.flexing and region else patch.rigid_fit(np.array(port.at))
-            self._ports[port] = rows, Found(region or Region.round(self.mesh.points[patch.nodes.ravel()]), patch.area)
+            self._ports[port] = rows, Found(sites.box_of(patch, self.mesh, region), patch.area)
         return self._ports[port]
+
+
+def with_notes(error: InputError, notes: list[str]) -> InputError:
+    """A wrong unit shows first as a patch that misses, so the error repeats what is suspect about the body."""
+    return InputError(error.key, error.cause, ". ".join([error.remedy, *(note.rstrip(".") for note in notes)]))
 
 
 def fine_regions(outline: Mesh, ports: Sequence[Port]) -> list[Fine]:

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.machine import Model
-from .network import BEARINGS
 from .results import FORMAT, NOT_IN_JSON, plain
 from .solution import Solution
 from .workshop import Options
 
+BEARINGS = ("one-spring", "four-springs", "solid")
 LEVELS = ("rigid", "flexible", "stiff")
 
 

@@ -7,8 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from . import wording
-from .machine import Machine
-from .ports import Port
+from .machine import Machine, Terms
 
 _DRIVEN = 1e-6
 """The part of a case's loads that may act along a free motion: what rounding in typed coordinates leaves."""
@@ -30,11 +29,16 @@ def check_held(machine: Machine, loads: Floats, keys: list[str]) -> None:
             raise InputError(key, f"the body {body!r} is free to {motion}, and this load would move it", remedy)
 
 
-def is_held(machine: Machine, port: Port) -> bool:
-    """Whether no free motion displaces a port."""
-    system = machine.system
-    free = (system.scale[:, None] * system.free)[machine.motions_of(port.body)]
-    return bool(np.abs(port.rigid(machine.bodies[port.body].form.inertia.centre)[:3] @ free).max(initial=0) < _DRIVEN)
+def is_held(machine: Machine, terms: Terms) -> bool:
+    """Whether no free motion displaces a probe."""
+    if not machine.system.free.size:
+        return True
+    free = machine.system.scale[:, None] * machine.system.free
+    moved = (
+        factor @ port.rigid(machine.bodies[port.body].form.inertia.centre) @ free[machine.motions_of(port.body)]
+        for port, factor in terms
+    )
+    return bool(np.abs(sum(moved, np.zeros((6, 1)))[:3]).max() < _DRIVEN)
 
 
 def describe(machine: Machine, scaled: Floats) -> tuple[str, str, str]:
@@ -49,13 +53,19 @@ def describe(machine: Machine, scaled: Floats) -> tuple[str, str, str]:
         return np.concatenate([own[:3] + np.cross(own[3:], arm), own[3:] * machine.length])
 
     slips = {}
-    for name, body in machine.bodies.items():
+    for name in machine.model.bodies:
+        body = machine.bodies[name]
         centre, axis = body.form.inertia.centre + machine.network.offsets[name], machine.axis_of(name)
-        slips[name] = at(name, centre) - (0 if axis is None else at(machine.model.axes[axis].fixed, centre))
+        joined = next((joint.to for joint in machine.model.joints.values() if joint.body == name), "")
+        slips[name] = at(name, centre) - at(joined if axis is None else machine.model.axes[axis].fixed, centre)
     name = max(slips, key=lambda name: float(np.linalg.norm(slips[name])))
-    if (axis := machine.axis_of(name)) is None:
-        return name, "move in any direction: nothing holds it", 'Mount it on an axis whose fixed side is "ground"'
     slide, turn = np.split(slips[name], 2)
+    if (axis := machine.axis_of(name)) is None:
+        if not (joints := [each for each, joint in machine.model.joints.items() if joint.body == name]):
+            return name, "move in any direction: nothing holds it", 'Give it a joint or an axis to "ground"'
+        turning = np.linalg.norm(turn) > _DRIVEN * np.linalg.norm(slide)
+        words = f"turn about {wording.direction(turn)}" if turning else f"slide along {wording.direction(slide)}"
+        return name, words, f"Give joints.{joints[0]} a stiffness that way (a bearing needs drive_stiffness or preload)"
     travel, lateral, normal = machine.frame_of(name)
     driveless = machine.model.axes[axis].drive is None and abs(slide @ travel) > _DRIVEN * np.linalg.norm(slips[name])
     if driveless or np.linalg.norm(turn) <= _DRIVEN * np.linalg.norm(slide):

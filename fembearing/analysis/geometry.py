@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..fem.boxes import Grid
-from ..fem.grading import Zone, graded
+from ..fem.grading import Zone, grid_lines
 from ..fem.mesh import Mesh
 from ..fem.region import Region
 from ..fem.rigid import Inertia
@@ -40,6 +40,9 @@ class Geometry(Protocol):
 
     def mesh(self, patches: Sequence[Fine], refine: float) -> Mesh:
         """A mesh for calculation, fine enough at the given patches."""
+
+    def estimate(self, patches: Sequence[Fine], refine: float, size: float | None) -> tuple[str, float]:
+        """The kind of cell and the number of unknowns that `mesh` would have with another ``mesh_size``."""
 
 
 class Placement(NamedTuple):
@@ -87,8 +90,14 @@ class Boxes:
         if (pieces := self._grid.pieces()) > 1:
             cause = f"the boxes make {pieces} pieces that share no face"
             raise InputError("add", cause, "Make them overlap or touch, or give each piece a body of its own")
-        grid = graded(self._grid, [self._placement.zone(patch) for patch in patches], self._size, refine)
+        grid = self._grid.split(grid_lines(self._grid, list(map(self._placement.zone, patches)), self._size, refine))
         return self._placement.mesh(grid.mesh())
+
+    def estimate(self, patches: Sequence[Fine], refine: float, size: float | None) -> tuple[str, float]:
+        bricks = self._grid.inertia(1.0).mass * (refine / size) ** 3 if size else 0.0
+        if bricks < 1e7:
+            bricks = self._grid.count(grid_lines(self._grid, list(map(self._placement.zone, patches)), size, refine))
+        return "hexahedron20", 15.0 * bricks
 
     @functools.cached_property
     def _outline(self) -> Mesh:

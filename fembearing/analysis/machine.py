@@ -2,49 +2,103 @@
 
 from __future__ import annotations
 
+import copy
 import functools
+import math
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import InputError
 from ..fem.rigid import Inertia
 from ..fem.rows import Rows
 from ..fem.system import System, spans
 from ..model.axis import GROUND, frame
 from ..model.loads import Case
 from ..model.machine import Model
-from ..units import GRAVITY
-from .network import build_network
-from .ports import Link, Port
-from .workshop import Options, Workshop
+from . import wording
+from .bodies import MeshedBody, Prepared, RigidBody
+from .links.network import Network, build_network
+from .links.ports import Link, Port
+from .reduced import InUse, ReducedBody
+from .workshop import Options, Workshop, meshed_bodies
+
+Terms = Sequence[tuple[Port, Floats]]
+"""A sum of ports' coordinates, each with its factor."""
 
 
 class Machine:
-    def __init__(self, model: Model, options: Options, workshop: Workshop) -> None:
+    def __init__(
+        self,
+        model: Model,
+        options: Options,
+        workshop: Workshop,
+        network: Network | None = None,
+        reduced: Mapping[str, ReducedBody] | None = None,
+    ) -> None:
+        """``reduced`` bodies stand in for the meshed ones."""
         self.model, self.options = model, options
-        self.network = build_network(model, options.bearings, options.refine)
-        self.bodies = workshop.prepare(model, self.network, options)
-        self.geometries = {n: workshop.geometry(n, body) for n, body in model.bodies.items() if body.mass is None}
-        own = {port: self.bodies[port.body].rows(port) for port in self.network.ports()}
-        forms = [body.form for body in self.bodies.values()]
-        self.spans = dict(zip(self.bodies, spans(forms), strict=True))
+        self.network = network or build_network(model, options.bearings, options.refine)
+        ports, flexible = self.network.ports(), meshed_bodies(model, options)
+        _check_on_rails(model, self.network, workshop)
+
+        def prepared(name: str) -> Prepared:
+            if name not in flexible:
+                return workshop.rigid(model, name)
+            if reduced:
+                return reduced[name].in_use([port for port in ports if port.body == name], options.stiffen)
+            return workshop.meshed(model, name, options).stiffened(options.stiffen)
+
+        self.bodies = {name: prepared(name) for name in model.bodies}
+        self.bodies |= {name: RigidBody(inertia, None) for name, inertia in self.network.rotors.items()}
+        own = {port: self.bodies[port.body].rows(port) for port in ports}
+        self.spans = dict(zip(self.bodies, spans([body.form for body in self.bodies.values()]), strict=True))
         self.rows = {port: rows.shifted(self.spans[port.body].start) for port, rows in own.items()}
         """From the machine's unknowns to each port's coordinates."""
-        self.springs = {name: self.link_rows(link) for name, link in self.network.links.items()}
-        masses = [self.rows[carried.port].then(carried.root()) for carried in self.network.carried]
+        points = self.network.points
+        self.probes: dict[str, Terms] = {name: [(port, np.eye(6))] for name, port in points.items()}
+        """Where results are read: each point, and each point against another."""
+        for name, point in model.points.items():
+            if point.against is not None:
+                self.probes[f"{name}/{point.against}"] = self.network.relative(points[name], points[point.against])
         self.length = self._length()
-        self.system = System(forms, list(self.springs.values()), masses, self.length)
+        self.system = self._system()
 
-    def link_rows(self, link: Link) -> Rows:
-        parts = zip(link.ports, link.columns(), strict=True)
-        terms = [self.rows[port].then(part) for port, part in parts if port.body != GROUND and part.any()]
-        return functools.reduce(operator.add, terms)
+    def relinked(self, links: dict[str, Link]) -> Machine:
+        """The same bodies, with other links on the same ports."""
+        other = copy.copy(self)
+        vars(other).pop("coupling", None)
+        other.network = replace(self.network, links=links)
+        other.system = other._system()
+        return other
 
-    def motion(self, port: Port, unknowns: Floats) -> Floats:
-        """A port's coordinates, for each column of unknowns."""
-        return np.zeros((port.size, unknowns.shape[1])) if port.body == GROUND else self.rows[port] @ unknowns
+    def with_doubled(self, body: str) -> Machine:
+        """The same machine, with one flexible body twice as stiff."""
+        other, flexible = copy.copy(self), self.bodies[body]
+        assert isinstance(flexible, MeshedBody | InUse)
+        other.bodies = self.bodies | {body: flexible.stiffened(2)}
+        return other.relinked(self.network.links)
+
+    @functools.cached_property
+    def coupling(self) -> tuple[Floats, Floats]:
+        """K⁻¹ Cᵀ and C K⁻¹ Cᵀ: the unknowns, and every spring's stretch, under a unit force in each spring."""
+        springs = self.system.springs
+        loads = np.zeros((self.system.size, springs.spans[-1].stop))
+        springs.spread(np.eye(loads.shape[1]), loads)
+        shapes = self.system.solve(loads)
+        return shapes, (springs @ shapes + (springs @ shapes).T) / 2
+
+    def combined(self, terms: Terms) -> Rows:
+        """From the machine's unknowns to a sum of ports' coordinates."""
+        own = [
+            (port, factor)
+            for index, (port, factor) in enumerate(terms)
+            if port.body != GROUND and (factor.any() or not index)
+        ]
+        return functools.reduce(operator.add, (self.rows[port].then(factor) for port, factor in own))
 
     def loads(self, cases: Iterable[Case]) -> Floats:
         """One column of loads on the unknowns for each case."""
@@ -55,9 +109,17 @@ class Machine:
                 wrench = np.array([*(load.force or (0, 0, 0)), *(load.moment or (0, 0, 0))], dtype=float)
                 self.rows[self.network.points[load.point]].spread(wrench, result[:, column])
         if any(weighed := [case.weight for case in cases]):
-            falling = np.tile([*(GRAVITY * np.array(self.model.gravity)), 0, 0, 0], len(self.bodies))
-            result[:, weighed] += self.system.mass(self.system.rigid(falling[:, None]))
+            result[:, weighed] += self.inertia_load(
+                self.model.gravity_acceleration * np.array(self.model.gravity), self.bodies
+            )
         return result
+
+    def inertia_load(self, acceleration: Floats, bodies: Iterable[str]) -> Floats:
+        """The column of mass times one acceleration of some bodies and all that they carry."""
+        motions = np.zeros((6 * len(self.bodies), 1))
+        for name in bodies:
+            motions[self.motions_of(name)][:3, 0] = acceleration
+        return self.system.mass(self.system.rigid(motions))
 
     def laden(self, body: str) -> Inertia:
         """A body's inertia with all that it carries."""
@@ -78,8 +140,32 @@ class Machine:
         axis = self.axis_of(body)
         return np.eye(3) if axis is None else frame(self.model.axes[axis])
 
+    def _system(self) -> System:
+        springs = [
+            self.combined(list(zip(link.ports, link.columns(), strict=True))) for link in self.network.links.values()
+        ]
+        masses = [self.rows[carried.port].then(carried.root()) for carried in self.network.carried]
+        return System([body.form for body in self.bodies.values()], springs, masses, self.length)
+
     def _length(self) -> float:
         inertias = {name: body.form.inertia for name, body in self.bodies.items()}
-        arms = [np.linalg.norm(port.at - inertias[port.body].centre) for port in self.rows]
-        radii = [np.sqrt(np.trace(inertia.tensor) / inertia.mass) for inertia in inertias.values()]
+        arms = [math.dist(port.at, inertias[port.body].centre) for port in self.rows]
+        radii = [np.sqrt(np.trace(inertias[name].tensor) / inertias[name].mass) for name in self.model.bodies]
         return float(max(*arms, *radii, 0.0)) or 1.0
+
+
+def _check_on_rails(model: Model, network: Network, workshop: Workshop) -> None:
+    """Where the rails' ends are not given, a position may not take a block past the end of the body under it."""
+    for link in network.links.values():
+        top, rail = link.ports[:2]
+        if link.kind != "block" or top.at == rail.at or rail.body == GROUND or model.bodies[rail.body].mass is not None:
+            continue
+        places = workshop.geometry(rail.body, model.bodies[rail.body]).outline().points @ link.axes[0]
+        home, now = (
+            max(places.min() - port.at @ link.axes[0], port.at @ link.axes[0] - places.max()) for port in (top, rail)
+        )
+        if home <= 0 < now:
+            cause = (
+                f"this takes {link.name} off its rail, to {wording.millimetres(rail.at)}, beyond the body {rail.body!r}"
+            )
+            raise InputError(f"axes.{link.owner}.position", cause, "Shorten the travel, or lengthen that body")

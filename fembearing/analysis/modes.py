@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import InputError
 from ..fem import rigid
 from ..fem.eigen import lowest_modes
+from ..fem.reduction import ALLOWED
 from .machine import Machine
 from .results import Mode
 
@@ -16,19 +18,33 @@ _NAMED = 0.2
 """The share of a mode's kinetic energy that earns a motion a place in its name."""
 
 
-def solve_modes(machine: Machine) -> tuple[list[Mode], Floats]:
+class BeyondLimit(InputError):
+    """A reduced body has too few modes for this machine."""
+
+
+def solve_modes(machine: Machine, count: int | None = None) -> tuple[list[Mode], Floats]:
     """The modes, free motions first, and their shapes (of unit modal mass) as columns."""
     system = machine.system
     free = system.free.shape[1]
-    count = machine.options.modes
+    count = machine.options.modes if count is None else count
     if count is None:
-        count = 6 * len(machine.bodies) + (free if system.size > 6 * len(machine.bodies) else 0)
+        count = (
+            6 * len(machine.model.bodies)
+            + len(machine.network.rotors) // 2
+            + (free if system.size > 6 * len(machine.bodies) else 0)
+        )
     squares, shapes = lowest_modes(system, count - free)
+    errors = sum(body.error(squares, shapes[machine.spans[name]]) for name, body in machine.bodies.items())
+    if np.any(beyond := np.greater(errors, ALLOWED)):
+        cause = f"mode {free + beyond.argmax() + 1} lies beyond the frequency limit of the reduced bodies"
+        raise BeyondLimit("modes", cause, "Ask for fewer modes, or reduce the model again with a higher limit")
     squares = np.concatenate([np.zeros(free), squares])
     shapes = np.hstack([system.rigid(system.scale[:, None] * system.free), shapes])
     momenta = system.mass(shapes)
     labels, parts = _motion_parts(machine, momenta)
     for group in np.split(np.arange(len(squares)), np.flatnonzero(np.diff(squares) > 1e-9 * squares[1:]) + 1):
+        if len(group) == 1 and squares[group[0]]:
+            continue
         # Any mix of modes of one frequency is a mode: choose the mixes that are the purest motions.
         mix = _unmixed(shapes[:, group].T @ momenta[:, group], parts[:, group])
         shapes[:, group], momenta[:, group], parts[:, group] = (a[:, group] @ mix for a in (shapes, momenta, parts))

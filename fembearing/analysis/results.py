@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -98,6 +98,30 @@ class EquivalentSolid:
 
 
 @dataclass(frozen=True)
+class ScrewResult:
+    """A ballscrew at the axis's position. Stiffnesses are axial, in N/m.
+
+    ``stiffness`` has the two ends of a fixed-fixed screw side by side, as they are. ``series_stiffness`` puts every
+    part in one chain, as some handbooks do: it is lower, and is not used. ``support_preload`` and ``support_lift_off``
+    (N) are the set's own. ``tension`` (N) is what is left of the stretch after the ``thermal_growth`` (m), and
+    ``stretch_lost_at`` the rise (K) that uses it up. ``buckling_load`` (N) and ``critical_speed`` (rad/s) hold at the
+    worst place of the nut, and have no safety factor.
+    """
+
+    stiffness: float
+    series_stiffness: float
+    shaft_stiffness: float
+    support_stiffness: float
+    support_preload: float | None
+    support_lift_off: float | None
+    tension: float
+    thermal_growth: float
+    stretch_lost_at: float | None
+    buckling_load: float
+    critical_speed: float
+
+
+@dataclass(frozen=True)
 class Calibration:
     """One row of a modulus table.
 
@@ -113,14 +137,21 @@ class Calibration:
 
 
 def plain(value: Any) -> Any:
-    """A result as JSON's own types. What is not finite becomes null."""
-    if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        fields = (field for field in dataclasses.fields(value) if field.metadata.get("json", True))
-        return {field.name: plain(getattr(value, field.name)) for field in fields}
-    if isinstance(value, Mapping):
-        return {name: plain(item) for name, item in value.items()}
+    """A result as JSON's own types. A number that is not finite becomes null."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
     if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
+        return value.tolist()
+    if isinstance(value, dict):
+        return {name: plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if dataclasses.is_dataclass(value):
+        kind: Any = type(value)
+        return {name: plain(getattr(value, name)) for name in _json_fields(kind)}
+    return value
+
+
+@functools.cache
+def _json_fields(kind: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind) if field.metadata.get("json", True)]

@@ -14,7 +14,7 @@ from ..fem.region import Region
 from ..model.geometry import rotation_matrix
 from ..model.record import match_name
 from . import wording
-from .ports import Footprint, Near, Port
+from .links.ports import Footprint, Near, Port
 
 _DEFAULT_SIDE = 0.2
 """A default patch's side, as a part of the body's middle dimension."""
@@ -51,6 +51,11 @@ def patch_of(port: Port, mesh: Mesh, region: Region | None) -> Patch:
     if patch.area <= max(least * region.size[0] * region.size[1], 1e-10 * mesh.size**2):
         raise _missed(port, mesh, region, patch.area)
     return patch
+
+
+def box_of(patch: Patch, mesh: Mesh, region: Region | None) -> Region:
+    """The box that holds a patch, even that of a named group."""
+    return region or Region.round(mesh.points[patch.nodes.ravel()])
 
 
 def _default_region(mesh: Mesh, site: Near) -> Region:

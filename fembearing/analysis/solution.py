@@ -10,10 +10,10 @@ import numpy as np
 from ..arrays import Floats
 from ..model.machine import Model
 from . import freedom, wording
+from .links.ports import Footprint, Near
 from .machine import Machine
 from .modes import solve_modes
-from .ports import Footprint, Near
-from .results import FORMAT, NOT_IN_JSON, CaseResult, EquivalentSolid, MeshSize, Mode, PatchUsed, plain
+from .results import FORMAT, NOT_IN_JSON, CaseResult, EquivalentSolid, MeshSize, Mode, PatchUsed, ScrewResult, plain
 from .states import States
 from .statics import case_results, centre_of_stiffness, solve_statics
 from .workshop import Options
@@ -32,6 +32,7 @@ class Solution:
     cases: dict[str, CaseResult]
     compliance: dict[str, Floats | None]
     stiffness: dict[str, Floats | None]
+    budget: dict[str, dict[str, dict[str, float]]]
     frequencies: Floats
     modes: list[Mode]
     centre_of_mass: dict[str, Floats]
@@ -39,6 +40,7 @@ class Solution:
     centre_of_stiffness: dict[str, Floats]
     link_stiffness: dict[str, Floats]
     solids: dict[str, EquivalentSolid]
+    screws: dict[str, ScrewResult]
     meshes: dict[str, MeshSize]
     patches: dict[str, PatchUsed]
     notes: list[str]
@@ -46,29 +48,39 @@ class Solution:
 
     @classmethod
     def _of(cls, machine: Machine) -> Self:
-        model, network = machine.model, machine.network
-        deflections, compliance = solve_statics(machine)
-        modes, shapes = solve_modes(machine)
-        states = States.of(machine, np.hstack([deflections, shapes]))
-        cases = dict(zip(model.cases, case_results(machine, deflections), strict=True))
-        patches = _patches(machine)
+        model, network, statics = machine.model, machine.network, solve_statics(machine)
+        modes, shapes = solve_modes(statics.linear)
+        states = States.of(statics.linear, np.hstack([statics.cases.unknowns, shapes]))
+        cases = dict(zip(model.cases, case_results(machine, statics.cases), strict=True))
+        patches, links = _patches(machine), statics.linear.network.links
+        notes = [
+            *network.notes,
+            *_patch_notes(machine, patches),
+            *_body_notes(statics.linear),
+            *_case_notes(machine, cases),
+        ]
+        if statics.linear is not machine:
+            state = "no load" if statics.about is None else f"the case {statics.about}"
+            notes.append(f"Some links are nonlinear. Stiffness and modes are for small motions about {state}.")
         return cls(
             model=model,
             options=machine.options,
-            mass={name: body.form.inertia.mass for name, body in machine.bodies.items()},
+            mass={name: states.inertias[name].mass for name in model.bodies},
             cases=cases,
-            compliance=compliance,
-            stiffness={name: None if c is None else np.linalg.inv(c) for name, c in compliance.items()},
+            compliance=statics.compliance,
+            stiffness={name: None if c is None else np.linalg.inv(c) for name, c in statics.compliance.items()},
+            budget=statics.shares,
             frequencies=np.array([mode.frequency for mode in modes]),
             modes=modes,
-            centre_of_mass=states.centres,
-            inertia={name: body.form.inertia.tensor for name, body in machine.bodies.items()},
+            centre_of_mass={name: states.inertias[name].centre for name in model.bodies},
+            inertia={name: states.inertias[name].tensor for name in model.bodies},
             centre_of_stiffness={name: centre_of_stiffness(network, name) for name in model.axes},
-            link_stiffness={name: link.stiffness() for name, link in network.links.items()},
-            solids={name: solid.summary for name, solid in network.solids.items()},
+            link_stiffness={name: link.stiffness() for name, link in links.items() if link.kind != "rotor"},
+            solids=network.solids,
+            screws=network.screws,
             meshes={name: body.mesh_size for name, body in machine.bodies.items() if body.mesh_size},
             patches=patches,
-            notes=[*network.notes, *_patch_notes(machine, patches), *_body_notes(machine), *_case_notes(cases)],
+            notes=notes,
             _states=states,
         )
 
@@ -79,7 +91,7 @@ class Solution:
 
 def _patches(machine: Machine) -> dict[str, PatchUsed]:
     network = machine.network
-    ports = [*(port for link in network.links.values() for port in link.ports[:2]), *network.points.values()]
+    ports = [*(port for link in network.links.values() for port in link.seats), *network.points.values()]
     return {
         port.name: PatchUsed(
             port.body,
@@ -100,11 +112,12 @@ def _patch_notes(machine: Machine, patches: dict[str, PatchUsed]) -> list[str]:
         for name, used in patches.items()
         if used.default
     ]
-    for link in machine.network.links.values():
-        top = link.ports[0]
-        if isinstance(top.site, Footprint) and top.name in patches:
-            seated = patches[top.name].area / (top.site.length * top.site.width)
-            notes += [f"Only {seated:.0%} of the footprint of {top.name} lies on {top.body}."] * (seated < _SEATED)
+    for port in (port for link in machine.network.links.values() for port in link.seats):
+        if isinstance(port.site, Footprint) and port.name in patches:
+            seated = patches[port.name].area / (port.site.length * port.site.width)
+            # A rail often stands on a rib that is narrower than its block.
+            if seated < (_SEATED / 3 if port.site.under_rail else _SEATED):
+                notes.append(f"Only {seated:.0%} of the footprint of {port.name} lies on {port.body}.")
     return notes
 
 
@@ -114,22 +127,32 @@ def _body_notes(machine: Machine) -> list[str]:
         for name, body in machine.model.bodies.items()
         if body.mass is not None and body.inertia is None
     ]
-    for name, geometry in machine.geometries.items():
-        notes += geometry.notes
-        inertia = machine.bodies[name].form.inertia
+    for name, body in machine.bodies.items():
+        if name not in machine.model.bodies or machine.model.bodies[name].file is None:
+            continue
+        notes += body.notes
+        inertia = body.form.inertia
         reach = 8 * np.sqrt(np.trace(inertia.tensor) / inertia.mass)
         seats = [link.ports[0] for link in machine.network.links.values() if link.kind == "block"]
         if any(port.body == name and np.linalg.norm(port.at - inertia.centre) > reach for port in seats):
             notes.append(f"The blocks of {name} lie far outside it: check its unit and its place.")
     if machine.system.free.size and machine.network.links:
-        body, motion, _ = freedom.describe(machine, machine.system.free[:, 0])
-        notes.append(f"{body} is free to {motion}. No load drives that motion, and the displacements leave it out.")
+        name, motion, _ = freedom.describe(machine, machine.system.free[:, 0])
+        notes.append(f"{name} is free to {motion}. No load drives that motion, and the displacements leave it out.")
     return notes
 
 
-def _case_notes(cases: dict[str, CaseResult]) -> list[str]:
-    return [
-        f"In case {name} a part turns by more than {_SMALL} rad, which is beyond linear theory: check the units."
-        for name, case in cases.items()
-        if any(np.linalg.norm(p.rotation) > _SMALL for parts in (case.points, case.links) for p in parts.values())
-    ]
+def _case_notes(machine: Machine, cases: dict[str, CaseResult]) -> list[str]:
+    notes = []
+    for name, case in cases.items():
+        turns = [each.rotation for each in case.points.values()] + [each.rotation for each in case.links.values()]
+        if np.abs(turns).max(initial=0) > _SMALL:
+            notes.append(
+                f"In case {name} a part turns by more than {_SMALL} rad, beyond linear theory: check the units."
+            )
+        for link, screw in machine.network.screws.items():
+            if abs(screw.tension) + np.linalg.norm(case.links[link].force) > (screw.support_lift_off or np.inf):
+                notes.append(
+                    f"In case {name} a support of {link} may lift off, and is then softer than it is taken to be."
+                )
+    return notes

@@ -14,9 +14,9 @@ from ..fem.region import Region
 from ..fem.rows import Rows
 from ..model.axis import GROUND
 from .bodies import Field, RigidField
+from .links.network import Network
+from .links.ports import Link, Port
 from .machine import Machine
-from .network import Network
-from .ports import Footprint, Link, Port
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +47,8 @@ class States:
     network: Network
     fields: dict[str, Field]
     ports: dict[Port, Floats]
-    centres: dict[str, Floats]
-    """Each body's centre of mass, at the axes' positions."""
+    inertias: dict[str, rigid.Inertia]
+    """Each body's, at the axes' positions."""
     regions: dict[Port, Region]
     """The box of each patch on a meshed body."""
     rows: dict[Port, Rows]
@@ -65,11 +65,11 @@ class States:
             machine.network,
             {name: body.field(unknowns[machine.spans[name]]) for name, body in machine.bodies.items()},
             {port: rows @ unknowns for port, rows in machine.rows.items()},
-            {name: body.form.inertia.centre + machine.network.offsets[name] for name, body in machine.bodies.items()},
+            {name: body.form.inertia.moved(machine.network.offsets[name]) for name, body in machine.bodies.items()},
             {port: found.region for port in machine.rows if (found := machine.bodies[port.body].found(port))},
             machine.rows,
             machine.system.rigid(machine.system.scale[:, None] * machine.system.free),
-            [path for geometry in machine.geometries.values() for path in geometry.files],
+            [path for body in machine.bodies.values() for path in body.files],
             unknowns.shape[1],
         )
 
@@ -84,14 +84,18 @@ class States:
     def spider(self, body: str) -> tuple[Floats, Floats]:
         """What stands for a body with no shape: its centre of mass and then its ports, and their displacements."""
         ports = [port for port in self.ports if port.body == body and not port.flexing]
-        points = np.array([self.centres[body], *map(self.network.place, ports)])
+        points = np.array([self.inertias[body].centre, *map(self.network.place, ports)])
         field = self.fields[body]
         assert isinstance(field, RigidField)
-        return points, rigid.displacements(points - self.centres[body]) @ field.motions
+        return points, rigid.displacements(points - self.inertias[body].centre) @ field.motions
 
     def shapeless(self) -> list[str]:
         """The bodies that are given by their mass alone."""
-        return [name for name, field in self.fields.items() if isinstance(field, RigidField) and field.geometry is None]
+        return [
+            name
+            for name, field in self.fields.items()
+            if isinstance(field, RigidField) and field.geometry is None and name not in self.network.rotors
+        ]
 
     def parts(self) -> list[Part]:
         from ..fem.assembly import isotropic
@@ -102,12 +106,12 @@ class States:
                 material = field.material
                 tensor = isotropic(material.modulus, material.poisson) if material else None
                 parts.append(Part(name, nodal[0].placed(np.eye(3), self.network.offsets[name]), nodal[1], tensor))
-        return parts + [self._solid(link) for link in self.network.links.values() if link.ports[-1].flexing]
+        return parts + [self._solid(link) for link in self.network.links.values() if link.solid]
 
     def _solid(self, link: Link) -> Part:
-        solid, (centre, rail, top) = self.network.solids[link.axis], link.ports
-        assert isinstance(top.site, Footprint)
-        axes, place = np.array(top.site.axes), self.network.place(centre)
+        solid, (centre, rail, top) = link.solid, link.ports
+        assert solid is not None
+        axes, place = link.axes, self.network.place(centre)
         mesh = solid.section.mesh.placed(axes.T, place)
         relative = self.motion(top) - top.rigid(np.array(centre.at)) @ self.motion(rail)
         local = solid.fields @ np.kron(np.eye(top.size // 3), axes) @ relative

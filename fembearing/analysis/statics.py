@@ -2,66 +2,153 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..arrays import Floats
 from ..fem import rigid
+from ..fem.rows import Rows
 from ..fem.system import too_wide
-from . import freedom
-from .machine import Machine
-from .network import Network
+from ..model.record import refer
+from . import freedom, nonlinear
+from .links.network import Network
+from .machine import Machine, Terms
 from .results import CaseResult, LinkResult, PointResult
 
 _BALANCE = 1e-5
 
 
-def solve_statics(machine: Machine) -> tuple[Floats, dict[str, Floats | None]]:
-    """The unknowns in each load case, and each point's 3 × 3 compliance (none where the point is free to move)."""
-    cases = machine.model.cases
-    loads = machine.loads(cases.values())
-    freedom.check_held(machine, loads, [f"cases.{name}" for name in cases])
-    held = {name: machine.rows[port] for name, port in machine.network.points.items() if freedom.is_held(machine, port)}
-    probes = np.zeros((machine.system.size, len(held), 3))
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """The machine under some loads, one column for each: its unknowns, and its springs' forces and stretch."""
+
+    unknowns: Floats
+    forces: Floats
+    stretch: Floats
+
+
+def solve_loads(
+    machine: Machine, loads: Floats, keys: list[str], misfits: Floats | None = None, linear: Floats | None = None
+) -> Loaded:
+    """``linear`` is the linear machine's solution for these loads, if it is at hand."""
+    freedom.check_held(machine, loads, keys)
+    unknowns = linear if linear is not None else machine.system.solve(loads) if loads.size else loads
+    forces, stretch = nonlinear.settled(machine, machine.system.springs @ unknowns, keys, misfits)
+    if forces is not stretch or misfits is not None:
+        unknowns = unknowns - machine.coupling[0] @ (forces - stretch + (0 if misfits is None else misfits))
+    _check_balance(machine, loads, forces)
+    return Loaded(unknowns, forces, stretch)
+
+
+def probe_loads(machine: Machine) -> tuple[dict[str, Rows], Floats]:
+    """The probes that something holds, and three unit forces on each."""
+    held = {name: machine.combined(terms) for name, terms in machine.probes.items() if freedom.is_held(machine, terms)}
+    loads = np.zeros((machine.system.size, len(held), 3))
     for index, rows in enumerate(held.values()):
-        rows.spread(np.eye(6, 3), probes[:, index])
-    loads = np.hstack([loads, probes.reshape(len(probes), -1)])
-    unknowns = machine.system.solve(loads) if loads.size else loads
-    check_balance(machine, loads, unknowns)
-    compliance: dict[str, Floats | None] = dict.fromkeys(machine.network.points)
+        rows.spread(np.eye(6, 3), loads[:, index])
+    return held, loads.reshape(len(loads), -1)
+
+
+def operating(machine: Machine) -> tuple[Machine, Loaded | None, str | None]:
+    """The linear machine for small motions, and, if its links are nonlinear, the cases and the one that it is about."""
+    cases, name = machine.model.cases, machine.options.about
+    if name is not None:
+        name = refer(name, cases, "load case", "about")
+    if not nonlinear.rolling_links(machine):
+        return machine, None, None
+    loaded = solve_loads(machine, machine.loads(cases.values()), [f"cases.{each}" for each in cases])
+    name = name or next(iter(cases), None)
+    stretch = np.zeros(len(loaded.stretch)) if name is None else loaded.stretch[:, list(cases).index(name)]
+    return nonlinear.about(machine, stretch), loaded, name
+
+
+@dataclass(frozen=True, eq=False)
+class Statics:
+    """``linear`` is the machine for small motions, which ``compliance`` and ``shares`` belong to."""
+
+    cases: Loaded
+    linear: Machine
+    about: str | None
+    compliance: dict[str, Floats | None]
+    shares: dict[str, dict[str, dict[str, float]]]
+
+
+def solve_statics(machine: Machine, cases: bool = True) -> Statics:
+    """Without ``cases``, a linear machine's load cases are left out."""
+    linear, loaded, about = operating(machine)
+    held, probes = probe_loads(linear)
+    keys = [] if loaded or not cases else [f"cases.{name}" for name in machine.model.cases]
+    loads = np.hstack([machine.loads(machine.model.cases.values() if keys else ()), probes])
+    both = solve_loads(linear, loads, keys)
+    loaded = loaded or Loaded(*(array[:, : len(keys)] for array in (both.unknowns, both.forces, both.stretch)))
+    responses = both.unknowns[:, len(keys) :]
+    parts = strain_shares(linear, responses, probes)
+    compliance: dict[str, Floats | None] = dict.fromkeys(machine.probes)
+    shares = {}
     for index, (name, rows) in enumerate(held.items()):
-        matrix = (rows @ unknowns[:, len(cases) + 3 * index :][:, :3])[:3]
+        matrix = (rows @ responses[:, 3 * index : 3 * index + 3])[:3]
         compliance[name] = (matrix + matrix.T) / 2
-    return unknowns[:, : len(cases)], compliance
+        shares[name] = dict(zip("xyz", parts[3 * index :], strict=False))
+    return Statics(loaded, linear, about, compliance, shares)
 
 
-def check_balance(machine: Machine, loads: Floats, unknowns: Floats) -> None:
-    """Fail unless the link forces that follow from the displacements balance the loads on every body."""
-    system = machine.system
-    reactions = np.zeros_like(loads)
-    system.springs.spread(system.springs @ unknowns, reactions)
+def strain_shares(machine: Machine, unknowns: Floats, loads: Floats) -> list[dict[str, float]]:
+    """For each column, the share of the strain energy in each link and flexible body, largest first."""
+    springs = machine.system.springs
+    stretch, inside = springs @ unknowns, -loads
+    springs.spread(stretch, inside)
+    energies = {
+        name: (stretch[span] ** 2).sum(axis=0) for name, span in zip(machine.network.links, springs.spans, strict=True)
+    }
+    for name, span in machine.spans.items():
+        if span.stop - span.start > 6:
+            label = f"{name} (body)" if name in energies else name
+            energies[label] = np.maximum(0, -np.einsum("ij,ij->j", unknowns[span], inside[span]))
+    table = np.array(list(energies.values())).reshape(len(energies), unknowns.shape[1])
+    columns = (table / np.maximum(table.sum(axis=0), 1e-300)).T.tolist()
+    return [dict(sorted(zip(energies, column, strict=True), key=lambda item: -item[1])) for column in columns]
+
+
+def _check_balance(machine: Machine, loads: Floats, forces: Floats) -> None:
+    """Fail unless the links' forces balance the loads on every body."""
+    system, reactions = machine.system, np.zeros_like(loads)
+    system.springs.spread(forces, reactions)
     left = np.abs(system.scale[:, None] * system.resultants(loads - reactions)).max(axis=0, initial=0)
-    if not (
-        left <= _BALANCE * (np.abs(loads).sum(axis=0) + np.abs(reactions).sum(axis=0)) / min(1, machine.length)
-    ).all():
+    sizes = np.linalg.norm(system.spring_sizes[:, None] * forces, axis=0)
+    if not (left <= _BALANCE * (np.abs(loads).sum(axis=0) / min(1, machine.length) + sizes) + 1e-6).all():
         raise too_wide()
 
 
-def case_results(machine: Machine, unknowns: Floats) -> list[CaseResult]:
-    """What a user reads of each column of unknowns."""
-    points = {name: machine.motion(port, unknowns) for name, port in machine.network.points.items()}
+def link_wrenches(machine: Machine, forces: Floats) -> dict[str, Floats]:
+    """What each link exerts on its moving body, about its centre: (6, columns)."""
+    links = zip(machine.network.links.items(), machine.system.springs.spans, strict=True)
+    return {name: -link.rigid_root().T @ forces[span] for (name, link), span in links}
+
+
+def case_results(machine: Machine, loaded: Loaded) -> list[CaseResult]:
+    """What a user reads of each column."""
+    motions = {port: rows @ loaded.unknowns for port, rows in machine.rows.items()}
+
+    def summed(terms: Terms) -> Floats:
+        return sum((factor @ motions[port] for port, factor in terms if port in motions), np.zeros((1, 1))).T + 0.0
+
+    points = {name: summed(terms) for name, terms in machine.probes.items()}
+    wrenches = link_wrenches(machine, loaded.forces)
     links = {
-        name: np.vstack([
-            -link.rigid_root().T @ (machine.springs[name] @ unknowns),
-            machine.motion(link.ports[0], unknowns) - machine.motion(link.ports[1], unknowns),
-        ])
+        name: (wrenches[name].T + 0.0, summed(machine.network.relative(*link.ports[:2])))
         for name, link in machine.network.links.items()
-    }  # fmt: skip
+        if link.kind != "rotor"
+    }
     return [
         CaseResult(
-            {name: PointResult(*np.split(values[:, column] + 0.0, 2)) for name, values in points.items()},
-            {name: LinkResult(*np.split(values[:, column] + 0.0, 4)) for name, values in links.items()},
+            {name: PointResult(own[column, :3], own[column, 3:]) for name, own in points.items()},
+            {
+                name: LinkResult(a[column, :3], a[column, 3:], b[column, :3], b[column, 3:])
+                for name, (a, b) in links.items()
+            },
         )
-        for column in range(unknowns.shape[1])
+        for column in range(loaded.unknowns.shape[1])
     ]
 
 
@@ -70,7 +157,7 @@ def centre_of_stiffness(network: Network, axis: str) -> Floats:
 
     The drive is left out: this is where its line of action should pass.
     """
-    blocks = [link for link in network.links.values() if link.axis == axis and link.kind == "block"]
+    blocks = [link for link in network.links.values() if link.owner == axis and link.kind == "block"]
     places = [network.place(link.ports[0]) for link in blocks]
     middle = np.mean(places, axis=0)
     root = np.vstack(

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from .._version import __version__
 from ..errors import Error
-from . import solving
+from . import machines, sizing, solving, starting, sweeping
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,6 +33,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except Exception as error:  # The last net: a user is owed a sentence, whatever went wrong.
+        if os.environ.get("FEMBEARING_DEBUG"):
+            raise
+        cause = f"unexpected {type(error).__name__}: {error}"
+        print(
+            f"fembearing: error: {cause}. Look for an extreme value; FEMBEARING_DEBUG=1 shows where.", file=sys.stderr
+        )
+        return 2
     return status
 
 
@@ -40,6 +48,6 @@ def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(prog="fembearing", description="Stiffness, bearing loads and modes of machine axes.")
     top.add_argument("--version", action="version", version=f"fembearing {__version__}")
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (solving,):
+    for module in (starting, solving, sizing, machines, sweeping):
         module.add_commands(commands)
     return top

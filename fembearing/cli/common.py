@@ -5,37 +5,42 @@ from __future__ import annotations
 import argparse
 import json
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..analysis.network import BEARINGS
+from ..analysis.links.network import BEARINGS
 from ..analysis.workshop import SOLVERS
 
 Run = Callable[[argparse.Namespace], int | None]
 
 
-def command(commands: Any, name: str, run: Run, model: bool = True) -> argparse.ArgumentParser:
+def command(
+    commands: Any, name: str, run: Run, model: bool = True, aliases: Sequence[str] = ()
+) -> argparse.ArgumentParser:
     """Add a command, described by its function's docstring."""
-    parser: argparse.ArgumentParser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, help=run.__doc__, description=run.__doc__, aliases=aliases
+    )
     parser.set_defaults(run=run)
     if model:
         parser.add_argument("model", type=Path, metavar="MODEL", help="the model file")
     return parser
 
 
-def add_level(parser: argparse.ArgumentParser, modes: bool = True) -> None:
+def add_level(parser: argparse.ArgumentParser, modes: bool = True, bearings: str | None = BEARINGS[0]) -> None:
     """The options that choose the level of modelling."""
     parser.add_argument("--rigid", action="store_true", help="take every body as rigid")
     parser.add_argument(
         "--bearings",
         choices=BEARINGS,
         type=str.lower,
-        default=BEARINGS[0],
-        help="each block's model (default: %(default)s)",
+        default=bearings,
+        help="how each block is modelled",
     )
     parser.add_argument("--stiffen", type=float, default=1.0, metavar="F", help="multiply every body's modulus by F")
     parser.add_argument("--solver", choices=SOLVERS, default="auto", help="changes time and memory, not results")
+    parser.add_argument("--about", metavar="CASE", help="the load case that nonlinear links are linearised about")
     if modes:
         parser.add_argument("--modes", type=int, metavar="N", help="how many modes (default: six for each body)")
 
@@ -44,7 +49,7 @@ def level(arguments: argparse.Namespace) -> dict[str, Any]:
     return {
         name: value
         for name, value in vars(arguments).items()
-        if name in ("rigid", "bearings", "stiffen", "modes", "solver")
+        if name in ("rigid", "bearings", "stiffen", "modes", "solver", "about")
     }
 
 
@@ -62,7 +67,7 @@ def emit(arguments: argparse.Namespace, result: Any) -> None:
 
 
 def print_json(document: Any) -> None:
-    print(json.dumps(document, indent=1, allow_nan=False))
+    print(json.dumps(document, indent=None if isinstance(document, list) else 1, allow_nan=False))
 
 
 def warn(notes: Iterable[str]) -> None:

@@ -6,7 +6,10 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from .. import api
+from ..api import solving as api
+from ..api.common import PICTURES, check_output
+from ..api.reducing import load_reduced
+from ..api.showing import preview
 from ..formats.export import SUFFIXES, check_export, contents
 from ..model.machine import input_files
 from .common import add_json, add_level, command, emit, level, print_json, warn
@@ -15,7 +18,9 @@ from .common import add_json, add_level, command, emit, level, print_json, warn
 def add_commands(commands: Any) -> None:
     parser = command(commands, "solve", solve)
     add_level(parser)
-    parser.add_argument("--converge", action="store_true", help="solve on finer meshes too, and estimate the error")
+    either = parser.add_mutually_exclusive_group()
+    either.add_argument("--reduced", type=Path, metavar="FILE", help="use the bodies that the command reduce saved")
+    either.add_argument("--converge", action="store_true", help="solve on finer meshes too, and estimate the error")
     add_json(parser)
 
     parser = command(commands, "compare", compare)
@@ -33,6 +38,9 @@ def add_commands(commands: Any) -> None:
     shown = parser.add_mutually_exclusive_group()
     shown.add_argument("--case", metavar="NAME", help="the load case to show (default: the first)")
     shown.add_argument("--mode", type=int, metavar="N", help="the mode to show, counted from 1")
+    shown.add_argument(
+        "--unsolved", action="store_true", help="show the model without solving it, to check its patches"
+    )
     parser.add_argument("--stress", action="store_true", help="colour by von Mises stress")
     parser.add_argument("--scale", type=float, metavar="F", help="the factor on the deformation")
     parser.add_argument(
@@ -44,7 +52,8 @@ def solve(arguments: Namespace) -> None:
     """deflections, stiffness, bearing loads and modes"""
     model = api.load(arguments.model)
     if not arguments.converge:
-        emit(arguments, api.solve(model, **level(arguments)))
+        reduced = arguments.reduced and load_reduced(arguments.reduced)
+        emit(arguments, api.solve(model, reduced=reduced, **level(arguments)))
         return
     check = api.converge(model, **level(arguments))
     if arguments.json:
@@ -78,8 +87,11 @@ def view(arguments: Namespace) -> None:
 
     model, options = api.load(arguments.model), level(arguments)
     if arguments.screenshot:
-        api.check_picture(arguments.screenshot, model)
+        check_output(arguments.screenshot, PICTURES, input_files(model))
     require_graphics(window=not arguments.screenshot)
+    if arguments.unsolved:
+        warn(preview(model, screenshot=arguments.screenshot))
+        return
     if (arguments.mode or 0) > (arguments.modes or 6 * len(model.bodies)):
         options["modes"] = arguments.mode
     result = api.solve(model, **options)

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..errors import InputError
 from .elements import HEX20
 from .mesh import Mesh
 from .rigid import Inertia
+
+_MOST_CELLS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,9 @@ class Grid:
         corners = np.clip(np.array([*add, *cut]), low, high)
         tolerance = 1e-7 * np.linalg.norm(high - low)
         lines = tuple(_distinct(corners[..., axis].ravel(), tolerance) for axis in range(3))
+        if math.prod(len(line) for line in lines) > _MOST_CELLS:
+            cause = f"the boxes' faces lie in so many planes that they cut the body into over {_MOST_CELLS:,} cells"
+            raise InputError("add", cause, "Use fewer boxes, or give the part as a STEP file")
         filled = np.zeros([len(line) - 1 for line in lines], dtype=bool)
         for index, box in enumerate(corners):
             spans = (np.searchsorted(line, box[:, axis] + tolerance) - 1 for axis, line in enumerate(lines))
@@ -48,6 +55,8 @@ class Grid:
 
     def pieces(self) -> int:
         """How many parts there are that share no face."""
+        if self.filled.all():
+            return 1
         import scipy.ndimage
 
         return int(scipy.ndimage.label(self.filled)[1])

@@ -84,7 +84,9 @@ class Cholesky:
             columns = self._new[matrix.indices[entries]]
             later = columns >= front.start
             blocks = rows.reshape(len(own), 3, len(nodes), 3)
-            blocks[np.repeat(np.arange(len(own)), counts)[later], :, place[columns[later]]] = matrix.data[entries[later]]
+            blocks[np.repeat(np.arange(len(own)), counts)[later], :, place[columns[later]]] = matrix.data[
+                entries[later]
+            ]
             updates[index] = rest = np.zeros((3 * len(front.border),) * 2)
             for child in front.children:
                 _extend_add(rows, rest, updates.pop(child), place[self._fronts[child].border])

@@ -41,7 +41,8 @@ class Dissection:
         for index, front in enumerate(self.fronts):
             work.append((front.stop - front.start + len(front.border)) ** 2 + sum(work[c] for c in front.children))
             first.append(first[front.children[0]] if front.children else index)
-        branches, trunk = [len(work) - 1], []
+        branches = [len(work) - 1]
+        trunk: list[int] = []
         while True:
             branches.sort(key=lambda index: -work[index])
             shares: list[list[int]] = [[] for _ in range(count)]

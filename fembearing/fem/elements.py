@@ -49,6 +49,7 @@ class Cell:
         values, gradients = zip(*(element.lbasis(at.T.copy(), index) for index in order), strict=True)
         return np.array(values).T, np.array(gradients).transpose(2, 0, 1)
 
+    @functools.cache  # noqa: B019  There are four cells, and they live as long as the module.
     def quadrature(self, order: int) -> tuple[Floats, Floats]:
         """Points and weights of scikit-fem's rule of that order."""
         import skfem.quadrature

@@ -47,8 +47,8 @@ class _Seed:
     size: float
 
 
-def graded(grid: Grid, zones: Sequence[Zone], size: float | None = None, refine: float = 1.0) -> Grid:
-    """A grid fit for stiffness and modes.
+def grid_lines(grid: Grid, zones: Sequence[Zone], size: float | None = None, refine: float = 1.0) -> list[Floats]:
+    """Planes that split a grid into one fit for stiffness and modes.
 
     ``size`` is the longest edge: a larger one than the default coarsens everything in proportion, and a smaller one
     leaves alone what is already finer. ``refine`` divides every size.
@@ -66,7 +66,7 @@ def graded(grid: Grid, zones: Sequence[Zone], size: float | None = None, refine:
     while scale < 8 and grid.count(lines(scale, scale * largest)) > _BUDGET:
         scale *= 1.15
     cap = scale * largest if size is None else size
-    return grid.split(lines(max(scale, cap / largest), cap, refine))
+    return lines(max(scale, cap / largest), cap, refine)
 
 
 def _planes(lines: Floats, zones: Sequence[Zone], axis: int) -> Floats:

@@ -54,9 +54,7 @@ def lobpcg(system: System, count: int) -> tuple[Floats, Floats]:
     stiffness: Floats = np.zeros((0, 0))
     mass: Floats = np.zeros((0, 0))
     new: Floats = np.random.default_rng(0).random((system.size, width)) - 0.5
-    for _ in range(2):
-        new = system.approximate(system.mass(new))
-        new /= np.abs(new[:: max(1, len(new) // 1000)]).max(axis=0)
+    new = system.approximate(system.mass(new))
     active = np.ones(width, dtype=bool)
     for _ in range(_STEPS):
         kept, used = len(mass), len(mass) + new.shape[1]

@@ -44,8 +44,10 @@ class MeshedForm:
     def exact(self) -> bool:
         return isinstance(self._inverse.method, Cholesky)
 
-    def make_exact(self) -> None:
-        self._inverse.factorise()
+    def make_exact(self, if_it_fits: bool = False) -> None:
+        if not (self.exact or self._inverse.try_direct() or if_it_fits):
+            cause = "the iteration did not converge, and a direct solution would not fit in memory"
+            raise SolverError("mesh_size", cause, "Make it larger, or mesh thin walls with less slender elements")
 
     def stiffened(self, factor: float) -> MeshedForm:
         """The body with its modulus multiplied. It shares this one's factorisation."""
@@ -77,7 +79,7 @@ class _Inverse:
         self._mesh, self._matrix = mesh, matrix
         self.method: Cholesky | TwoLevel
         small = mesh.cell.name != "tetra10" or mesh.unknowns <= _DIRECT_UP_TO
-        if not ((solver == "direct" or (solver == "auto" and small)) and self._try_direct()):
+        if not ((solver == "direct" or (solver == "auto" and small)) and self.try_direct()):
             with threads.single_blas():
                 self.method = TwoLevel(mesh, matrix, self.product)
 
@@ -85,12 +87,7 @@ class _Inverse:
     def product(self) -> Product:
         return block_product(self._matrix)
 
-    def factorise(self) -> None:
-        if not isinstance(self.method, Cholesky) and not self._try_direct():
-            cause = "the iteration did not converge, and a direct solution would not fit in memory"
-            raise SolverError("mesh_size", cause, "Make it larger, or mesh thin walls with less slender elements")
-
-    def _try_direct(self) -> bool:
+    def try_direct(self) -> bool:
         dissection = dissect(self._mesh)
         if dissection.peak_bytes() + 1200 * self._mesh.unknowns > memory.available():
             return False

@@ -12,6 +12,7 @@ from . import rigid
 
 _POWERS = [(total - j, j) for total in range(5) for j in range(total + 1)]
 """Degrees along and across a face of the polynomials that describe its deformation: all up to degree four."""
+COEFFICIENTS = 3 * len(_POWERS)
 
 
 @dataclass(frozen=True, eq=False)

@@ -86,6 +86,9 @@ class Inertia:
         back = transport(-arm)
         return cls(mass, about + arm, (back.T @ matrix @ back)[3:, 3:])
 
+    def moved(self, shift: Floats) -> Inertia:
+        return Inertia(self.mass, self.centre + shift, self.tensor)
+
     def matrix(self) -> Floats:
         """The 6 × 6 mass matrix for the motion of a frame at the centre of mass."""
         matrix = self.mass * np.eye(6)

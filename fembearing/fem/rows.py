@@ -29,6 +29,8 @@ class Rows:
         return len(self.matrix)
 
     def __add__(self, other: Rows) -> Rows:
+        if np.array_equal(self.dofs, other.dofs):
+            return Rows(self.dofs, self.matrix + other.matrix)
         dofs = np.union1d(self.dofs, other.dofs)
         matrix = np.zeros((len(self), len(dofs)))
         for term in (self, other):
@@ -44,7 +46,7 @@ class Rows:
 
     def shifted(self, offset: int) -> Rows:
         """The same map, for unknowns that start at ``offset`` in a longer vector."""
-        return Rows(self.dofs + offset, self.matrix)
+        return Rows(self.dofs + offset, self.matrix) if offset else self
 
     def spread(self, values: Floats, onto: Floats) -> None:
         """Add the transpose times ``values`` to ``onto``: a port's load becomes loads on the unknowns."""

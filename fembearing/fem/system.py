@@ -45,6 +45,8 @@ class System:
         """Rigid motions of like size: a unit translation, and the turn that moves the machine's far end as far."""
         self._was_exact = self.exact
         self._rigid_stretch = self._of_rigid_motions(self.springs)
+        self.spring_sizes = np.linalg.norm(self._rigid_stretch * self.scale, axis=1)
+        """The force in each spring, in newtons, for a stretch of 1."""
         self.free, self._held = self._split_motions()
         """Orthonormal bases, in units of `scale`, of the rigid motions that stretch no spring, and of the rest."""
 
@@ -132,7 +134,7 @@ class System:
     def _split_motions(self) -> tuple[Floats, Floats]:
         # Each link is scaled to unit size, so that a soft one beside a stiff one still counts as holding.
         stretch = self._rigid_stretch * self.scale
-        sizes = np.linalg.norm(stretch, axis=1)
+        sizes = self.spring_sizes.copy()
         for own in self.springs.spans:
             sizes[own] = np.maximum(sizes[own], 1e-5 * sizes[own].max(initial=1e-300))
         scaled = np.vstack([stretch / sizes[:, None], np.zeros((len(self.scale),) * 2)])

@@ -18,7 +18,7 @@ from .mesh import Mesh, inverses
 from .products import Banded, Product
 
 _SWEEPS, _RANGE = 2, 12.0
-"""Relaxations before and after, and the range of the spectrum that they damp. Found by trial; they change speed alone."""
+"""Relaxations before and after, and the range of the spectrum that they damp. They change speed alone."""
 
 
 def corner_nodes(mesh: Mesh) -> Ints:

@@ -13,14 +13,13 @@ from pathlib import Path
 import numpy as np
 
 from ..analysis.bodies import NodalField
-from ..analysis.ports import Footprint, Link, Port
+from ..analysis.links.ports import Link, Port
 from ..analysis.solution import Solution
 from ..arrays import Floats, Ints
 from ..fem import rigid
 from ..fem.rows import Rows
 from ..model.axis import GROUND
 from ..model.loads import Case
-from ..units import GRAVITY
 from .deck import Deck
 
 _TIE = 1e5
@@ -42,6 +41,8 @@ class _Writer:
             "Written by fembearing. Units: m, kg, s, N. Step 1 finds the modes; one step per load case follows."
         )
         deck.comment("Each point has a set of two nodes: the first moves as the point does, the second as it turns.")
+        for note in solution.notes:
+            deck.comment(f"Note: {note}")
         deck.card("HEADING", ["fembearing"])
         self.weighed: list[str] = []
         """Element sets that gravity acts on."""
@@ -76,9 +77,9 @@ class _Writer:
         deck, field, label = self.deck, self.states.fields[name], self.deck.name(name)
         deck.comment(f"Body {name}")
         if not isinstance(field, NodalField):
-            centre = self.states.centres[name]
+            inertia = self.states.inertias[name]
+            centre = inertia.centre
             dofs = deck.nodes(np.array([centre, centre]), "N" + label).ravel()
-            inertia = rigid.Inertia(self.solution.mass[name], centre, self.solution.inertia[name])
             self._masses(name, Rows(dofs, np.eye(6)), inertia, centre, centre)
             return dofs
         dofs = deck.mesh(field.mesh.placed(np.eye(3), self.network.offsets[name]), label).ravel()
@@ -94,19 +95,19 @@ class _Writer:
         moments, axes = np.linalg.eigh(inertia.tensor)
         directions = np.block([[np.eye(3), np.zeros((3, 3))], [np.zeros((3, 3)), axes.T]])
         for direction, mass in zip(directions, [*[inertia.mass] * 3, *moments], strict=True):
-            if mass > 1e-12 * moments[-1]:
+            if mass > 1e-12 * max(moments[-1], 1e-300):
                 self.deck.mass(place, centre.then(direction[None]), mass, f"mass {name}")
         self.lumps.append((centre.then(np.eye(3, 6)), inertia.mass))
 
     def _link(self, link: Link) -> None:
         self.deck.comment(f"Link {link.name}")
-        if link.ports[-1].flexing:
+        if link.solid:
             self._solid(link)
             return
         terms = [
             self._rows(port).then(part) for port, part in zip(link.ports, link.columns(), strict=True) if part.any()
         ]
-        rows = functools.reduce(operator.add, terms)
+        rows = functools.reduce(operator.add, terms, Rows(_NOTHING.dofs, np.zeros((len(link.root), 0))))
         for index, own in enumerate(link.rigid_root()):
             # Scaled so that the coordinate is a length or an angle, and the card shows the spring's real rate.
             size = float(np.linalg.norm(own[:3]) or np.linalg.norm(own[3:]) or np.linalg.norm(link.root[index]))
@@ -114,9 +115,9 @@ class _Writer:
             self.deck.spring(self.network.place(link.ports[0]), row, size**2, f"spring {link.name}")
 
     def _solid(self, link: Link) -> None:
-        deck, solid, (centre, rail, top) = self.deck, self.network.solids[link.axis], link.ports
-        assert isinstance(top.site, Footprint)
-        axes, place, label = np.array(top.site.axes), self.network.place(centre), deck.name(link.name)
+        deck, solid, (centre, rail, top) = self.deck, link.solid, link.ports
+        assert solid is not None
+        axes, place, label = link.axes, self.network.place(centre), deck.name(link.name)
         section, made = solid.section, solid.summary
         mesh = section.mesh.placed(axes.T, place)
         dofs = deck.mesh(mesh, label)
@@ -177,6 +178,7 @@ class _Writer:
 
     def _static_step(self, name: str, case: Case) -> None:
         deck, gravity = self.deck, np.array(self.solution.model.gravity)
+        falling = self.solution.model.gravity_acceleration
         deck.comment(f"Case {name}")
         deck.card("STEP")
         deck.card("STATIC")
@@ -187,10 +189,10 @@ class _Writer:
         for load in case.loads:
             loads[self.points[load.point][1]] += [*(load.force or (0, 0, 0)), *(load.moment or (0, 0, 0))]
         for rows, mass in self.lumps if case.weight else ():
-            rows.spread(mass * GRAVITY * gravity, loads)
+            rows.spread(mass * falling * gravity, loads)
         deck.card("CLOAD, OP=NEW", *((dof // 3 + 1, dof % 3 + 1, float(loads[dof])) for dof in np.flatnonzero(loads)))
         deck.card(
-            "DLOAD, OP=NEW", *((label, "GRAV", GRAVITY, *gravity.tolist()) for label in self.weighed if case.weight)
+            "DLOAD, OP=NEW", *((label, "GRAV", falling, *gravity.tolist()) for label in self.weighed if case.weight)
         )
         for label, _ in self.points.values():
             deck.card(f"NODE PRINT, NSET={label}", ("U",))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Iterable
 
 import numpy as np
@@ -28,7 +29,8 @@ class Deck:
         self._names: set[str] = set()
 
     def comment(self, text: str) -> None:
-        self.lines.append("** " + re.sub(r"[^ -~]", "?", text.replace("µ", "u").replace("×", "x"))[:120])
+        plain = re.sub(r"[^ -~]", "?", text.replace("µ", "u").replace("×", "x"))
+        self.lines += ["** " + line for line in textwrap.wrap(plain, 120)]
 
     def name(self, text: str) -> str:
         """A new name for a set or a material, as like the text as the format allows."""

@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, quoted, under
 from ..model import readers
+from ..model.bearing_model import BearingModel
 from ..model.machine import Model
-from ..model.record import PYTHON, Source, match_name, refer
-from .text import read_text
+from ..model.record import PYTHON, Source, match_name
+from ..text import read_text
 
 FORMAT = 1
 _EXAMPLES = Path(__file__).parent.parent / "examples"
-_LARGEST = 10_000_000
+_LARGEST = 2_000_000
 
 
 def read_document(path: Path) -> tuple[dict[str, Any], Source]:
     """The tables of a TOML file of ours, less the two keys that say how to read the rest."""
     try:
-        document = tomllib.loads(read_text(path, _LARGEST))
+        document = tomllib.loads(_straightened(read_source(path)))
     except (tomllib.TOMLDecodeError, ValueError) as error:
         if isinstance(error, InputError):
             raise
@@ -35,13 +38,50 @@ def read_document(path: Path) -> tuple[dict[str, Any], Source]:
         raise InputError("format", cause, f"Write format = {FORMAT}, or upgrade fembearing")
     with under("length_unit"):
         unit = None if unit is None else readers.length_unit(unit, PYTHON)
-    return document, Source(is_file=True, length_unit=unit, folder=path.parent)
+    source = Source(is_file=True, length_unit=unit, folder=path.parent)
+    with under("catalogues"):
+        own = readers.OneOrMany(readers.path)(document.get(match_name("catalogues", document) or "", []), source)
+    return document, replace(source, catalogues=own)
+
+
+def _straightened(text: str) -> str:
+    """Outside quotes and comments, a typographic minus or a non-breaking space can only mean the plain one."""
+    plain = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
+    kept = r""""(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*"""
+    return re.sub(rf"({kept})|[−–\u00a0\u202f\u2009]", lambda match: match[1] or match[0].translate(plain), text)
+
+
+def read_source(path: Path) -> str:
+    return read_text(path, _LARGEST)
+
+
+def examples() -> list[str]:
+    return sorted(path.stem for path in _EXAMPLES.glob("*.toml"))
 
 
 def example_path(name: str) -> Path:
-    examples = {path.stem: path for path in sorted(_EXAMPLES.glob("*.toml"))}
-    return examples[refer(name, examples, "example", "")]
+    return _EXAMPLES / f"{readers.Choice(tuple(examples()))(name, PYTHON)}.toml"
+
+
+def read_either(path: Path) -> Model | BearingModel:
+    return read_bearing(path) if is_bearing(read_document(path)[0]) else read_model(path)
 
 
 def read_model(path: Path) -> Model:
-    return Model._from_table(*read_document(path))._with_origin(path.absolute())
+    return read_with_source(path)[0]
+
+
+def read_with_source(path: Path) -> tuple[Model, Source]:
+    """The model, and how to read further values as if they stood in its file."""
+    document, source = read_document(path)
+    if is_bearing(document):
+        raise InputError(str(path), "this file describes one bearing, not a machine", "Use the command bearing on it")
+    return Model._from_table(document, source)._with_origin(path), source
+
+
+def is_bearing(document: dict[str, Any]) -> bool:
+    return match_name("bearing", document) is not None
+
+
+def read_bearing(path: Path) -> BearingModel:
+    return BearingModel._from_table(*read_document(path))._with_origin(path)

@@ -2,31 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
 
 from .. import units
-from ..errors import InputError, under
-from ..parts import catalogue
+from ..errors import InputError
+from ..parts import guides
 from . import readers as read
-from .record import Record, Source, key, match_name
+from .body import Material
+from .record import Record, key
 
-_STIFFNESS = read.Quantity(units.STIFFNESS, "positive")
-_ANGULAR = read.Quantity(units.ANGULAR_STIFFNESS, "not negative")
 _MODULUS = read.Quantity(units.MODULUS, "positive")
-_FORCE = read.Quantity(units.FORCE, "positive")
 _MOMENT = read.Quantity(units.MOMENT, "positive")
+_FACTOR = read.Number(0, 10)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Way(Record):
+    """The rolling parts of a guide that is not a profile rail. Its stiffness follows from Hertz contact.
+
+    ``count`` elements of ``diameter`` are spread over the block's length; in a bushing, in each of its ``circuits``.
+    ``length`` is a roller's or a cam follower's width. ``radius`` is a follower's crown, or half a bushing's shaft.
+    """
+
+    type: str = key(read.Choice(guides.WAYS))
+    count: int = key(read.Count(1, 500), 1)
+    diameter: float = key(read.SIZE)
+    length: float | None = key(read.SIZE, None)
+    radius: float | None = key(read.SIZE, None)
+    circuits: int = key(read.Count(3, 12), 5)
+    material: Material | None = key(read.Table(Material), None)
+
+    def _check(self) -> None:
+        if self.type == "ball-bushing":
+            self._need("a ball bushing", "radius")
+        elif self.type == "rollers-on-flat" or (self.type == "cam-follower" and self.radius is None):
+            self._need("a cylindrical roller", "length")
+        if self.type == "crossed-rollers" and self.count < 2:
+            raise InputError("count", "crossed rollers come in pairs", "Give the number of rollers that bear")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Block(Record):
-    """One block (carriage) of a profile-rail guide. SI units.
+    """One block (carriage) of a guide. SI units.
 
     ``length`` runs along the rail, and ``height`` is the block's own, without the rail. "Vertical" is along the axis's
     normal, and "lateral" is across the rail. Roll turns about the travel, pitch about the lateral direction, and yaw
     about the normal. In place of a stiffness, a block may have the modulus of the solid that imitates it in that
-    direction, ``E_vertical`` or ``E_lateral``. ``rail_width`` and ``rail_depth`` size the channel in that solid.
+    direction (``E_vertical``, ``E_lateral``), a ``way`` and a ``preload``, or a ``nominal_preload`` to estimate it
+    from.
+
+    The equivalent load is the larger of two terms plus ``minor_factor`` times the smaller: the vertical load times
+    ``radial_factor`` (pressing) or ``reverse_factor`` (lifting), with the moments, and the lateral load times
+    ``lateral_factor``. ``preload`` counts in the life; ``nominal_preload`` only says where the stiffness holds.
     """
 
     _catalogue = "block"
@@ -34,24 +61,36 @@ class Block(Record):
     length: float = key(read.SIZE)
     width: float = key(read.SIZE)
     height: float = key(read.SIZE)
-    vertical_stiffness: float | None = key(_STIFFNESS, None)
-    lateral_stiffness: float | None = key(_STIFFNESS, None)
-    roll_stiffness: float | None = key(_ANGULAR, None)
-    pitch_stiffness: float | None = key(_ANGULAR, None)
-    yaw_stiffness: float | None = key(_ANGULAR, None)
+    vertical_stiffness: float | None = key(read.STIFFNESS, None)
+    lateral_stiffness: float | None = key(read.STIFFNESS, None)
+    roll_stiffness: float | None = key(read.ANGULAR_STIFFNESS, None)
+    pitch_stiffness: float | None = key(read.ANGULAR_STIFFNESS, None)
+    yaw_stiffness: float | None = key(read.ANGULAR_STIFFNESS, None)
     mass: float = key(read.Quantity(units.MASS, "not negative"), 0.0)
     E_vertical: float | None = key(_MODULUS, None)
     E_lateral: float | None = key(_MODULUS, None)
     rail_width: float | None = key(read.SIZE, None)
     rail_depth: float | None = key(read.SIZE, None)
-    elements: str = key(read.Choice(("ball", "roller")), "ball")
-    dynamic_rating: float | None = key(_FORCE, None)
-    static_rating: float | None = key(_FORCE, None)
+    elements: str = key(read.Choice(("ball", "roller", "hydrostatic")), "ball")
+    arrangement: str = key(read.Choice(("face-to-face", "back-to-back")), "face-to-face")
+    way: Way | None = key(read.Table(Way), None)
+    preload: float | None = key(read.Quantity(units.FORCE, "not negative"), None)
+    nominal_preload: float | None = key(read.FORCE, None)
+    vertical_damping: float = key(read.DAMPING, 0.0)
+    lateral_damping: float = key(read.DAMPING, 0.0)
+    loss_factor: float = key(read.LOSS_FACTOR, 0.0)
+    dynamic_rating: float | None = key(read.FORCE, None)
     rating_distance: float | None = key(read.SIZE, None)
+    static_rating: float | None = key(read.FORCE, None)
+    reverse_rating: float | None = key(read.FORCE, None)
+    lateral_rating: float | None = key(read.FORCE, None)
     roll_rating: float | None = key(_MOMENT, None)
     pitch_rating: float | None = key(_MOMENT, None)
     yaw_rating: float | None = key(_MOMENT, None)
-    preload: float | None = key(read.Quantity(units.FORCE, "not negative"), None)
+    radial_factor: float = key(_FACTOR, 1.0)
+    reverse_factor: float = key(_FACTOR, 1.0)
+    lateral_factor: float = key(_FACTOR, 1.0)
+    minor_factor: float = key(read.Number(0, 1), 1.0)
     name: str = key(read.text, "")
     source: str = key(read.text, "")
 
@@ -60,28 +99,26 @@ class Block(Record):
         """The channel's width and depth: as given, or in the proportions of profile rails of sizes 25 to 45."""
         return self.rail_width or 0.34 * self.width, self.rail_depth or 0.6 * self.height
 
-    @classmethod
-    def _from_table(cls, table: Mapping[Any, Any], source: Source) -> Self:
-        """A table may start from a catalogue entry: ``{ catalogue = "HSR 25TA", mass = "0.6 kg" }``."""
-        table = dict(table)
-        start: dict[str, Any] = {}
-        if (given := match_name("catalogue", table)) is not None:
-            with under("catalogue"):
-                start = cls._read_table(catalogue.find("block", read.text(table.pop(given), source)), source)
-            if table:
-                start["source"] += f"; {', '.join(table)} set by the user"
-        return cls(**cls._read_table(table, source, start))
-
     def _check(self) -> None:
         for inner, outer in (("rail_width", "width"), ("rail_depth", "height")):
             if (getattr(self, inner) or 0) > 0.95 * getattr(self, outer):
                 raise InputError(inner, f"the rail takes up the block's whole {outer}", f"Make it less than {outer}")
+        if self.rating_distance is not None and self.rating_distance < 1e3:
+            cause = f"{self.rating_distance:g} m is not a distance that blocks are rated at"
+            raise InputError("rating_distance", cause, 'Write "50 km" or "100 km", as the catalogue does')
+        if self.way is not None:
+            for name in ("vertical_stiffness", "lateral_stiffness", "E_vertical", "E_lateral"):
+                self._one_of("way", name)
+            if not self.preload:
+                raise InputError("preload", "a way has no stiffness without a preload", "Give the force that shuts it")
+            if self.way.type != "cam-follower" and self.way.count * self.way.diameter > 1.001 * self.length:
+                raise InputError("way.count", "the elements do not fit in the block's length", "Give fewer, or smaller")
 
 
 def check_stiffness_known(block: Block) -> None:
     """Refuse a block that cannot be solved: some catalogue entries are published without a stiffness."""
-    for way in ("vertical", "lateral"):
+    for way in ("vertical", "lateral") if block.way is None and block.nominal_preload is None else ():
         if getattr(block, f"{way}_stiffness") is None and getattr(block, f"E_{way}") is None:
             start = f'catalogue = "{block.name}", ' if block.name else ""
-            remedy = f'State it: block = {{ {start}{way}_stiffness = "400 N/um", … }}'
+            remedy = f'State it: block = {{ {start}{way}_stiffness = "400 N/um", … }}, or give a nominal_preload to estimate it'
             raise InputError(f"{way}_stiffness", f"{block.name or 'the block'} has no {way} stiffness", remedy)

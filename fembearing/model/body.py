@@ -19,13 +19,15 @@ STEP_SUFFIXES = (".step", ".stp")
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Material(Record):
-    """An isotropic, linear elastic material: ``modulus`` in Pa and ``density`` in kg/m³."""
+    """An isotropic, linear elastic material: ``modulus`` in Pa, ``density`` in kg/m³ and ``expansion`` in 1/K."""
 
     _catalogue = "material"
 
     modulus: float = key(read.Quantity(units.MODULUS, "positive"))
     poisson: float = key(read.Number(-0.99, 0.4999))
     density: float = key(read.Quantity(units.DENSITY, "positive"))
+    expansion: float | None = key(read.Quantity(units.EXPANSION), None)
+    loss_factor: float = key(read.LOSS_FACTOR, 0.0)
     name: str = key(read.text, "")
     source: str = key(read.text, "")
 
@@ -50,6 +52,7 @@ class Body(Record):
     mesh_size: float | None = key(read.SIZE, None)
     rotate: tuple[Rotation, ...] = key(ROTATIONS, ())
     translate: Vector | None = key(read.POSITION, None)
+    temperature_rise: float | None = key(read.Quantity(units.TEMPERATURE), None)
     mass: float | None = key(read.Quantity(units.MASS, "positive"), None)
     centre: Vector | None = key(read.POSITION, None)
     inertia: tuple[Vector, ...] | None = key(read.inertia, None)
@@ -79,7 +82,7 @@ class Body(Record):
             given = getattr(self, name) not in (None, ())
             if name in needs and not given:
                 raise InputError(name, f"{what} needs this key", "Add it")
-            if given and name not in needs + takes:
+            if given and name not in (*needs, *takes, "temperature_rise"):
                 raise InputError(name, f"{what} cannot also have this key", "Remove it; put extra mass on a point")
 
 

@@ -17,7 +17,8 @@ class Point(Record):
     """Where loads act, a workpiece or spindle sits, and results are read.
 
     A rigid arm joins ``at`` (m) to the ``patch`` of a flexible body. ``mass`` (kg) is centred on the point, and
-    ``inertia`` (kg m²) is about it.
+    ``inertia`` (kg m²) is about it. With ``against`` another point, the results have one more point, "NAME/OTHER":
+    this one's motion relative to the other's frame, and its compliance under equal and opposite loads.
     """
 
     body: str = key(read.text)
@@ -25,6 +26,7 @@ class Point(Record):
     patch: Patch | str | None = key(PATCH, None)
     mass: float = key(read.Quantity(units.MASS, "not negative"), 0.0)
     inertia: tuple[Vector, ...] | None = key(read.inertia, None)
+    against: str | None = key(read.text, None)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

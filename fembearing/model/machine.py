@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from .. import units
 from ..arrays import Floats
 from ..errors import InputError, suggest
 from ..parts import catalogue
@@ -16,35 +18,37 @@ from . import paths
 from . import readers as read
 from .axis import GROUND, Axis
 from .body import Body, Material
+from .document import Document
+from .joint import Joint
 from .loads import Case, Point
 from .readers import Vector
-from .record import PYTHON, Named, Record, key, match_name, refer
+from .record import Named, Record, key, match_name, refer
+
+R = TypeVar("R", bound=Record)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Model(Record):
+class Model(Document):
     """A machine. Every coordinate is in one right-handed frame, with every axis at position 0.
 
     A float is SI. Unit text (``"650 N/um"``) or a pint quantity may stand for any quantity, and a dict for any part.
-    ``materials`` adds names of your own to the built-in ones. ``gravity`` is a direction.
+    ``materials`` adds names of your own to the built-in ones. ``gravity`` is a direction. ``damping_ratio`` is that
+    of every mode in a frequency response.
     """
 
-    name: str = key(read.text, "")
     gravity: Vector = key(read.direction, (0.0, 0.0, -1.0))
+    gravity_acceleration: float = key(read.Quantity(units.ACCELERATION, "not negative"), units.GRAVITY)
+    damping_ratio: float | None = key(read.Number(0, 1), None)
     materials: Mapping[str, Material] = key(read.ByName(read.Table(Material)), Named())
     bodies: Mapping[str, Body] = key(read.ByName(read.Table(Body)))
     axes: Mapping[str, Axis] = key(read.ByName(read.Table(Axis)), Named())
+    joints: Mapping[str, Joint] = key(read.ByName(read.Table(Joint)), Named())
     points: Mapping[str, Point] = key(read.ByName(read.Table(Point)), Named())
     cases: Mapping[str, Case] = key(read.ByName(read.Table(Case)), Named())
 
-    def _with_origin(self, origin: Path | None) -> Model:
-        """Remember the file that the model was read from, so that no output replaces it. It is no part of the model."""
-        self._set("_origin", origin)
-        return self
-
     def changed(self, changes: Mapping[str, Any]) -> Model:
-        """A copy with new values at dotted paths, such as ``{"axes.x.guide.block": "HSR 30TA"}``."""
-        return paths.changed(self, changes, PYTHON)._with_origin(vars(self).get("_origin"))
+        """A copy with new values at dotted paths, such as ``{"axes.x.guide.block": "HSR 30TA"}``. None removes one."""
+        return paths.changed(self, changes, self._source())
 
     def _check(self) -> None:
         if not self.bodies:
@@ -52,28 +56,47 @@ class Model(Record):
         for name, body in self.bodies.items():
             if name.casefold() == GROUND:
                 raise InputError(f"bodies.{name}", "this name is kept for the immovable ground", "Rename the body")
-            if body.material is not None:
-                material_of(self, name)
-        self._set("axes", Named({name: self._linked(name, axis) for name, axis in self.axes.items()}))
-        self._set("points", Named({
-            name: replace(point, body=refer(point.body, self.bodies, "body", f"points.{name}.body"))
-            for name, point in self.points.items()
-        }))  # fmt: skip
-        self._set("cases", Named({name: self._loaded(name, case) for name, case in self.cases.items()}))
+            expansion = None if body.material is None else material_of(self, name).expansion
+            if body.temperature_rise and expansion is None:
+                raise InputError(
+                    f"bodies.{name}.material", "a warm body needs a material with an expansion", "State it"
+                )
+        held = {**self.bodies, GROUND: None}
+        self._link("axes", moving=(self.bodies, "body"), fixed=(held, "body"))
+        self._link("joints", body=(self.bodies, "body"), to=(held, "body"))
+        self._link("points", body=(self.bodies, "body"), against=(self.points, "point"))
+        cases = {
+            name: case._with(loads=_linked(case.loads, f"cases.{name}.loads", "point", self.points, "point"))
+            for name, case in self.cases.items()
+        }
+        self._set("cases", Named(cases))
+        axes = dict(self.axes)
+        for name, axis in self.axes.items():
+            if axis.duty is not None:
+                moves = _linked(axis.duty.moves, f"axes.{name}.duty.moves", "case", self.cases, "load case")
+                axes[name] = axis._with(duty=axis.duty._with(moves=moves))
+        self._set("axes", Named(axes))
+        for name, point in self.points.items():
+            if point.against == name:
+                raise InputError(f"points.{name}.against", "a point does not move against itself", "Name another")
         offsets(self)
 
-    def _linked(self, name: str, axis: Axis) -> Axis:
-        moving = refer(axis.moving, self.bodies, "body", f"axes.{name}.moving")
-        return replace(
-            axis, moving=moving, fixed=refer(axis.fixed, {**self.bodies, GROUND: None}, "body", f"axes.{name}.fixed")
-        )
+    def _link(self, table: str, **references: tuple[Mapping[str, Any], str]) -> None:
+        """Check the references of a table's parts, and spell them as the parts that they mean are spelt."""
+        parts = dict(getattr(self, table))
+        for (name, _), (field, (known, what)) in itertools.product(list(parts.items()), references.items()):
+            parts[name] = _referring(parts[name], f"{table}.{name}", field, known, what)
+        self._set(table, Named(parts))
 
-    def _loaded(self, name: str, case: Case) -> Case:
-        loads = (
-            replace(load, point=refer(load.point, self.points, "point", f"cases.{name}.loads[{index}].point"))
-            for index, load in enumerate(case.loads)
-        )
-        return replace(case, loads=tuple(loads))
+
+def _referring(part: R, where: str, field: str, known: Mapping[str, Any], what: str) -> R:
+    if (given := getattr(part, field)) is None or given in known:
+        return part
+    return part._with(**{field: refer(given, known, what, f"{where}.{field}")})
+
+
+def _linked(parts: tuple[R, ...], where: str, field: str, known: Mapping[str, Any], what: str) -> tuple[R, ...]:
+    return tuple(_referring(part, f"{where}[{index}]", field, known, what) for index, part in enumerate(parts))
 
 
 def material_of(model: Model, body: str) -> Material:
@@ -82,7 +105,7 @@ def material_of(model: Model, body: str) -> Material:
     if isinstance(material, str) and (own := match_name(material, model.materials)) is not None:
         return model.materials[own]
     try:
-        found = read.Table(Material)(material, PYTHON)
+        found = read.Table(Material)(material, model._source())
     except InputError as error:
         remedy = suggest(str(material), [*model.materials, *catalogue.names("material")])
         raise InputError(f"bodies.{body}.material", error.cause, remedy) from None
@@ -92,28 +115,45 @@ def material_of(model: Model, body: str) -> Material:
 
 def input_files(model: Model) -> list[Path]:
     """Every file that the model was made from."""
-    return [
-        path
-        for path in [vars(model).get("_origin"), *(body.file for body in model.bodies.values())]
-        if path is not None
-    ]
+    profiles = (error.profile for axis in model.axes.values() for error in axis.rail_errors)
+    files = (*(body.file for body in model.bodies.values()), *profiles)
+    return [*model._files(), *(path for path in files if path is not None)]
 
 
 def offsets(model: Model) -> dict[str, Floats]:
     """How far the axes' positions have moved each body, and the ground."""
+    return {name: sum((model.axes[axis].position * np.array(model.axes[axis].travel) for axis in chain), np.zeros(3))
+            for name, chain in _checked_chains(model).items()}  # fmt: skip
 
-    def offset(body: str, above: tuple[str, ...]) -> Floats:
-        found: list[Floats] = []
+
+def riders(model: Model, axis: str) -> list[str]:
+    """The bodies that an axis moves."""
+    moving = model.axes[axis].moving
+    return [
+        name for name, chain in _checked_chains(model).items() if moving in (model.axes[own].moving for own in chain)
+    ]
+
+
+def _checked_chains(model: Model) -> dict[str, tuple[str, ...]]:
+    """For each body, the axes that it rides on. A joint makes two bodies move as one."""
+    groups = {name: {name} for name in (*model.bodies, GROUND)}
+    for joint in model.joints.values():
+        joined = groups[joint.body] | groups[joint.to]
+        groups |= dict.fromkeys(joined, joined)
+
+    def chain(body: str, above: tuple[str, ...]) -> tuple[str, ...]:
+        found: list[tuple[str, ...]] = []
         for name, axis in model.axes.items():
-            if axis.moving != body:
+            if axis.moving not in groups[body]:
                 continue
-            if axis.fixed in (body, *above):
-                cause = f"the body {axis.fixed!r} would ride on itself"
+            if name in above or axis.fixed in groups[body] or GROUND in groups[body]:
+                cause = f"the body {axis.moving!r} would ride on itself, or is joined to what it rides on"
                 raise InputError(f"axes.{name}.fixed", cause, 'Name the body that carries the rails, or "ground"')
-            found.append(offset(axis.fixed, (body, *above)) + axis.position * np.array(axis.travel))
-            if np.abs(found[-1] - found[0]).max() > 1e-9:
+            found.append((*chain(axis.fixed, (*above, name)), name))
+            shifts = [sum(model.axes[a].position * np.array(model.axes[a].travel) for a in own) for own in found]
+            if len(found) > 1 and np.abs(shifts[-1] - shifts[0]).max() > 1e-9:
                 cause = f"another axis also moves the body {body!r}, to a different place"
                 raise InputError(f"axes.{name}.position", cause, "Give both axes the same travel and position")
-        return found[0] if found else np.zeros(3)
+        return found[0] if found else ()
 
-    return {name: offset(name, ()) for name in (*model.bodies, GROUND)}
+    return {name: chain(name, ()) for name in groups}

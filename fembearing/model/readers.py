@@ -21,6 +21,7 @@ from .record import Named, Reader, Record, Source
 Vector = tuple[float, float, float]
 Sign = Literal["any", "positive", "not negative"]
 
+_MOST_PARTS = 500
 _LARGEST = 1e30
 """Far beyond any machine in SI, and far enough from overflow that products of inputs stay finite."""
 
@@ -68,20 +69,45 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Number:
-    """A plain number between two limits."""
+    """A plain number between two limits, or a percentage."""
 
     low: float = -_LARGEST
     high: float = _LARGEST
 
     def __call__(self, value: Any, source: Source) -> float:
         number = value
-        if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d{1,12}([.,]\d{1,12})?\s*", value):
-            number = float(value.replace(",", "."))
+        if isinstance(value, str) and (match := re.fullmatch(r"\s*([-+]?\d{1,12}(?:[.,]\d{1,12})?)\s*(%?)\s*", value)):
+            number = float(match[1].replace(",", ".")) / (100 if match[2] else 1)
         if not is_number(number):
             raise InputError("", f"{quoted(value)} is not a plain number", "Write a number, with no unit")
         if not self.low <= number <= self.high:
             raise InputError("", f"{quoted(value)} is out of range", f"Give a value from {self.low:g} to {self.high:g}")
         return float(number)
+
+
+@dataclass(frozen=True)
+class Count:
+    low: int = 1
+    high: int = 1000
+
+    def __call__(self, value: Any, source: Source) -> int:
+        if (number := Number(self.low, self.high)(value, source)) % 1:
+            raise InputError("", f"{quoted(value)} is not a whole number", "Give one")
+        return int(number)
+
+
+@dataclass(frozen=True)
+class Either(Quantity):
+    """A quantity that may also be written as another kind, which ``factor`` converts."""
+
+    other: units.Kind = units.RATIO
+    factor: float = 1.0
+
+    def __call__(self, value: Any, source: Source) -> float:
+        if isinstance(value, str) or units.is_quantity(value):
+            kind, number = units.kind_of(value, (self.kind, self.other))
+            return _signed(number * (self.factor if kind is self.other else 1), self.sign, value)
+        return super().__call__(value, source)
 
 
 @dataclass(frozen=True)
@@ -91,6 +117,7 @@ class Many:
     item: Reader
     count: int | None = None
     least: int = 0
+    most: int = 2000
 
     def __call__(self, value: Any, source: Source) -> tuple[Any, ...]:
         wanted = f"a list of {self.count}" if self.count else "a list"
@@ -98,6 +125,8 @@ class Many:
             raise InputError("", f"{quoted(value)} is not a list", f"Give {wanted}, in square brackets")
         if len(value) < self.least:
             raise InputError("", "the list is empty", "Give at least one entry")
+        if len(value) > self.most:
+            raise InputError("", f"the list has {len(value)} entries", f"Give at most {self.most}")
         if self.count is not None and len(value) != self.count:
             raise InputError("", f"{quoted(value)} has {len(value)} entries", f"Give {wanted}")
         items = []
@@ -128,7 +157,7 @@ class Table:
         if isinstance(value, record):
             return value
         if isinstance(value, str) and record._catalogue:
-            return record._from_table(catalogue.find(record._catalogue, value), source)
+            return record._from_table(catalogue.find(record._catalogue, value, source.catalogues), source)
         if not isinstance(value, Mapping):
             keys = ", ".join(list(record.__dataclass_fields__)[:4])
             raise InputError("", f"{quoted(value)} is not a table", f"Give a table with keys such as {keys}")
@@ -162,6 +191,8 @@ class ByName:
     def __call__(self, value: Any, source: Source) -> Named[Any]:
         if not isinstance(value, Mapping):
             raise InputError("", f"{quoted(value)} is not a table of named parts", "Give each part a name")
+        if len(value) > _MOST_PARTS:
+            raise InputError("", f"there are {len(value)} of these", f"Give at most {_MOST_PARTS}")
         items = {}
         for name, item in value.items():
             if not isinstance(name, str) or not name.strip() or not name.isprintable():
@@ -237,3 +268,10 @@ def inertia(value: Any, source: Source) -> tuple[Vector, ...]:
 LENGTH = Quantity(units.LENGTH)
 SIZE = Quantity(units.LENGTH, "positive")
 POSITION = Many(LENGTH, 3)
+FORCE = Quantity(units.FORCE, "positive")
+STIFFNESS = Quantity(units.STIFFNESS, "positive")
+ANGULAR_STIFFNESS = Quantity(units.ANGULAR_STIFFNESS, "not negative")
+TORQUE = Quantity(units.MOMENT, "not negative")
+DAMPING = Quantity(units.DAMPING, "not negative")
+LOSS_FACTOR = Number(0, 2)
+SLOPE = Either(units.ANGLE)

@@ -5,12 +5,14 @@ Files and Python go through the same readers, so they accept the same names and 
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 from ..errors import InputError, quoted, suggest, under
+from ..parts import catalogue
 
 T = TypeVar("T")
 
@@ -22,6 +24,8 @@ class Source:
     is_file: bool = False
     length_unit: str | None = None
     folder: Path = Path()
+    catalogues: tuple[Path, ...] = ()
+    """The user's own, which are searched before the built-in ones."""
 
 
 PYTHON = Source()
@@ -45,12 +49,22 @@ class Record:
     """The catalogue in which a name given in place of this record is looked up."""
 
     def __post_init__(self) -> None:
+        source = self._source()
         for field in dataclasses.fields(self):
-            value = getattr(self, field.name)
-            if value is not None or field.default is not None:
+            if (value := getattr(self, field.name)) is not field.default:
                 with under(field.name):
-                    self._set(field.name, field.metadata["reader"](value, PYTHON))
+                    self._set(field.name, field.metadata["reader"](value, source))
         self._check()
+
+    def _source(self) -> Source:
+        return PYTHON
+
+    def _with(self, **values: Any) -> Self:
+        """A checked copy with new values, which have been read already."""
+        other = copy.copy(self)
+        vars(other).update(values)
+        other._check()
+        return other
 
     def __repr__(self) -> str:
         given = ((field.name, getattr(self, field.name), field.default) for field in dataclasses.fields(self))
@@ -59,12 +73,36 @@ class Record:
     def _check(self) -> None:
         """Raise an `InputError` if the fields do not fit together."""
 
+    def _need(self, why: str, *names: str) -> None:
+        for name in names:
+            if getattr(self, name) is None:
+                raise InputError(name, f"{why} needs this key", "Add it")
+
+    def _one_of(self, *names: str, needed: bool = True) -> None:
+        given = [name for name in names if getattr(self, name) is not None]
+        if len(given) > 1:
+            raise InputError(given[1], f"this and {given[0]} exclude each other", "Remove one")
+        if needed and not given:
+            raise InputError(names[0], "this key is missing", f"Give {' or '.join(names)}")
+
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
 
     @classmethod
     def _from_table(cls, table: Mapping[Any, Any], source: Source) -> Self:
-        return cls(**cls._read_table(table, source))
+        """Where there is a catalogue, a table may start from an entry.
+
+        ``{ catalogue = "HSR 25TA", mass = "1 kg" }``.
+        """
+        table, start = dict(table), {}
+        if cls._catalogue and (given := match_name("catalogue", {str(name): None for name in table})) is not None:
+            with under("catalogue"):
+                start = cls._read_table(
+                    catalogue.find(cls._catalogue, str(table.pop(given)), source.catalogues), source
+                )
+            if table:
+                start["source"] += f"; {', '.join(map(str, table))} set by the user"
+        return cls(**cls._read_table(table, source, start))
 
     @classmethod
     def _read_table(
@@ -107,6 +145,20 @@ class Named(Mapping[str, T]):
 
     def __repr__(self) -> str:
         return repr(self._items)
+
+
+def canonical(value: Any, places: int | None = None) -> Any:
+    """A value in JSON's types. Fields at their defaults are left out, so that a new field changes no stored text."""
+    if dataclasses.is_dataclass(value):
+        given = ((field.name, getattr(value, field.name), field.default) for field in dataclasses.fields(value))
+        return {name: canonical(item, places) for name, item, default in given if item != default}
+    if isinstance(value, Mapping):
+        return {name: canonical(item, places) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [canonical(item, places) for item in value]
+    if isinstance(value, float):
+        return (value if places is None else round(value, places)) + 0.0
+    return str(value) if isinstance(value, Path) else value
 
 
 def match_name(name: str, known: Mapping[str, Any]) -> str | None:

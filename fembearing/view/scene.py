@@ -8,13 +8,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..analysis.ports import Footprint, Link, Port
+from ..analysis.links.ports import Footprint, Link, Port
 from ..analysis.solution import Solution
 from ..analysis.states import Part, States
 from ..arrays import Floats, Ints
 from ..fem.patch import face_normals
 from ..fem.region import Region
-from ..model.axis import frame
 from ..model.machine import Model
 from . import summaries
 
@@ -29,7 +28,8 @@ COLOURS = {
     "block": "#6f7f90",
     "rail": "#9aa3ab",
     "spring": "#d9480f",
-    "screw": "#3d4852",
+    "screw": "#6b7785",
+    "nut": "#d9480f",
     "arm": "#3d4852",
     "patch": "#c2188b",
     "load": "#d61f26",
@@ -106,8 +106,14 @@ def build_scene(model: Model, states: States, subtitle: str, captions: list[str]
         points, displacements = states.spider(name)
         spokes = np.array([(0, index) for index in range(1, len(points))], dtype=int).reshape(-1, 2)
         items.append(Item("arm", points, displacements, lines=spokes))
+    size = float(np.linalg.norm(np.ptp(np.vstack([item.points for item in items]), axis=0))) or 1.0
     for link in network.links.values():
-        items += _block(model, states, link) if link.kind == "block" else _drive(model, states, link)
+        if link.kind == "block":
+            items += _block(states, link)
+        elif link.kind == "drive":
+            items += _drive(states, link, model.axes[link.owner].guide.block.length)
+        elif link.kind == "joint":
+            items += _joint(states, link, size / 15)
     items += _patches(states)
 
     def marker(label: str, port: Port, direction: Floats | None = None, is_moment: bool = False) -> Marker:
@@ -127,7 +133,7 @@ def build_scene(model: Model, states: States, subtitle: str, captions: list[str]
         title=f"{model.name or 'Model'}: {subtitle}",
         items=items,
         points=[marker(name, port) for name, port in network.points.items()],
-        links=[marker(name, link.ports[0]) for name, link in network.links.items()],
+        links=[marker(name, link.ports[0]) for name, link in network.links.items() if link.kind != "rotor"],
         captions=captions,
         loads=loads[: len(captions)],
         up=up,
@@ -158,18 +164,15 @@ def _surface(part: Part) -> Item:
     )
 
 
-def _block(model: Model, states: States, link: Link) -> Iterator[Item]:
-    axis = model.axes[link.axis]
-    block, axes = axis.guide.block, frame(axis)
-    top, rail, *acting = link.ports
+def _block(states: States, link: Link) -> Iterator[Item]:
+    block, axes, (top, rail, *acting) = link.part, link.axes, link.ports
     place = states.network.place(top)
     width, depth = block._rail
-    solid = any(port.flexing for port in acting)
     # Springs are drawn on a sunken rail, to give them a length.
-    roof = block.height - depth if solid else block.height
-    size = np.array([1.8 * block.length, width, 1.3 * depth if solid else 0.5 * depth])
+    roof = block.height - depth if link.solid else block.height
+    size = np.array([1.8 * block.length, width, 1.3 * depth if link.solid else 0.5 * depth])
     yield _box("rail", states, rail, Region(place - axes[2] * (roof + size[2] / 2), size, axes))
-    if solid:
+    if link.solid:
         return
     size = np.array([block.length, block.width, block.height])
     yield _box("block", states, top, Region(place - axes[2] * block.height / 2, size, axes))
@@ -178,14 +181,33 @@ def _block(model: Model, states: States, link: Link) -> Iterator[Item]:
         yield _coil(states, port, rail, start, -axes[2] * roof, axes[:2] * block.width / (12 if acting else 7))
 
 
-def _drive(model: Model, states: States, link: Link) -> Iterator[Item]:
-    axis = model.axes[link.axis]
-    axes, nut, anchor = frame(axis), *link.ports[:2]
-    place, length = states.network.place(nut), axis.guide.block.length
-    yield _coil(states, nut, anchor, place, -axes[0] * 1.5 * length, axes[1:] * length / 8)
+def _drive(states: States, link: Link, length: float) -> Iterator[Item]:
+    axes, (nut, anchor, *_), screw = link.axes, link.ports, link.part.screw
+    place = states.network.place(nut)
+    if screw is None:
+        yield _coil(states, nut, anchor, place, -axes[0] * 1.5 * length, axes[1:] * length / 8)
+        yield _box(
+            "rail", states, anchor, Region(place - axes[0] * 1.55 * length, length * np.array([0.1, 0.4, 0.4]), axes)
+        )
+        return
+    base = states.network.place(anchor)
+    ends = base + np.outer(np.array(screw.ends) - anchor.at @ axes[0], axes[0])
+    thickness = screw.root_diameter
     yield _box(
-        "rail", states, anchor, Region(place - axes[0] * 1.55 * length, length * np.array([0.1, 0.4, 0.4]), axes)
+        "screw", states, anchor, Region(ends.mean(axis=0), np.array([screw._shaft.span, thickness, thickness]), axes)
     )
+    yield _box("nut", states, nut, Region(place, thickness * np.array([3, 1.6, 1.6]), axes))
+    for end, kind in zip(ends, screw._shaft.kinds, strict=True):
+        if kind != "free":
+            yield _box("rail", states, anchor, Region(end, thickness * np.array([1.5, 2, 2]), axes))
+
+
+def _joint(states: States, link: Link, length: float) -> Iterator[Item]:
+    near, far = link.ports
+    place = states.network.place(near)
+    away = place - states.inertias[near.body].centre
+    down = link.axes[2] * (1 if away @ link.axes[2] > 0 else -1)
+    yield _coil(states, near, far, place, down * length / 2, link.axes[:2] * length / 5)
 
 
 def _patches(states: States) -> Iterator[Item]:
@@ -202,7 +224,11 @@ def _patches(states: States) -> Iterator[Item]:
 def _box(kind: str, states: States, port: Port, region: Region) -> Item:
     corners = region.corners()
     return Item(
-        kind, corners, states.follow(port, corners), _BOX_TRIANGLES if kind == "rail" else _NO_TRIANGLES, _BOX_EDGES
+        kind,
+        corners,
+        states.follow(port, corners),
+        _BOX_TRIANGLES if kind in ("rail", "screw", "nut") else _NO_TRIANGLES,
+        _BOX_EDGES,
     )
 
 

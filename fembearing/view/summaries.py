@@ -12,7 +12,12 @@ from ..analysis.solution import Solution
 from ..model.machine import material_of
 from .tables import SHOWN, Piece, Table, number, numbers, percent
 
-_BEARINGS = {"one-spring": "one spring", "four-springs": "four springs", "solid": "a solid"}
+_BEARINGS = {
+    "one-spring": "one spring",
+    "four-springs": "four springs",
+    "solid": "a solid",
+    "nonlinear": "rolling elements",
+}
 
 
 def level(solution: Solution) -> str:
@@ -30,9 +35,10 @@ def of_solution(solution: Solution) -> list[Piece]:
         bodies(solution),
         stiffness(solution),
     ]
+    pieces.append(top_shares(solution))
     for name, case in solution.cases.items():
         pieces += of_case(name, case)
-    pieces += [modes(solution), solids(solution)]
+    pieces += [modes(solution), solids(solution), screws(solution)]
     for name, centre in solution.centre_of_stiffness.items():
         pieces.append(f"The centre of stiffness of the blocks of axis {name} is at {wording.millimetres(centre)}.")
     return pieces + notes(solution.notes)
@@ -60,6 +66,35 @@ def stiffness(solution: Solution) -> Table:
         for name, compliance in solution.compliance.items()
     ]
     return Table("Stiffness, N/µm: force over the deflection in its own direction", ["point", "x", "y", "z"], rows)
+
+
+def top_shares(solution: Solution) -> Table:
+    rows = [
+        [
+            point,
+            axis,
+            ", ".join(f"{part} {100 * share:.0f} %" for part, share in list(shares.items())[:3] if share >= 0.005),
+        ]
+        for point, own in solution.budget.items()
+        for axis, shares in own.items()
+    ]
+    return Table("What gives way: the largest shares of the compliance", ["point", "in", "parts"], rows, text=(0, 1, 2))
+
+
+def screws(solution: Solution) -> Table:
+    rows = [
+        [
+            name,
+            *(number(1e-6 * value) for value in (screw.stiffness, screw.shaft_stiffness, screw.support_stiffness)),
+            number(screw.tension),
+            number(screw.stretch_lost_at, 3),
+            number(1e-3 * screw.buckling_load),
+            number(screw.critical_speed * 30 / np.pi),
+        ]
+        for name, screw in solution.screws.items()
+    ]
+    header = ["drive", "N/µm", "shaft", "support", "tension, N", "slack at, K", "buckles, kN", "whirls, rpm"]
+    return Table("Screws", header, rows)
 
 
 def of_case(name: str, case: CaseResult) -> list[Piece]:

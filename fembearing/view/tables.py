@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 SHOWN = {"m": ("µm", 1e6), "N/m": ("N/µm", 1e-6), "N": ("N", 1.0), "Hz": ("Hz", 1.0)}
 """For an SI unit, the unit that tables use and the factor to it."""
+AS_INPUT = SHOWN | {"m": ("mm", 1e3), "Pa": ("GPa", 1e-9), "N m/rad": ("kN m/rad", 1e-3)}
+"""The same, for the values in a model."""
 
 
 @dataclass(frozen=True)

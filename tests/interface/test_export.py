@@ -8,6 +8,7 @@ import pytest
 import pyvista
 from calculix import motions_of, run_deck
 from machines import DATA, ROOT, assert_close, from_file, random_machine, stack, table, with_gmsh
+from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
 import fembearing as fb
 from fembearing.formats import export
@@ -71,7 +72,10 @@ def test_gmsh_itself_finds_sound_cells(tmp_path):
 def test_a_body_without_a_shape_is_lines(tmp_path, suffix):
     fb.solve(random_machine(0), bearings="solid").export(tmp_path / f"out{suffix}")
     if FORMATS[suffix].name == "xdmf":  # meshio cannot read quadratic cells among others, and VTK can.
-        assert set(pyvista.XdmfReader(tmp_path / f"out{suffix}").read().celltypes) & {3, 4, 25} > {25}
+        reader = vtkXdmfReader()
+        reader.SetFileName(str(tmp_path / f"out{suffix}"))
+        reader.Update()
+        assert set(pyvista.wrap(reader.GetOutputDataObject(0)).celltypes) & {3, 4, 25} > {25}
         return
     back = meshio.read(tmp_path / f"out{suffix}", "gmsh" if suffix == ".msh" else None)
     assert {block.type for block in back.cells} == {"line", "hexahedron20"}

@@ -123,7 +123,8 @@ def test_nastran_coordinate_systems_and_short_numbers(tmp_path):
     (tmp_path / "a.bdf").write_text(
         "CORD2R,1,,1.+1,0.,0.,10.,0.,1.,+C\n+C,10.,1.,0.\nCORD2C,2,1,0.,0.,0.,0.,0.,1.\n,1.,0.,0.\n"
         "GRID,1,2,0.,0.,0.\nGRID,2,2,2.,0.,0.\nGRID,3,2,2.,90.,0.\n"
-        "GRID    4       1       0.      0.      30.-1   $ apex\nGRID,9,,5.,5.,5.\nCTETRA,1,1,1,2,3,4\nSET1,7,1,THRU,3\n"
+        "GRID    4       1       0.      0.      30.-1   $ apex\n"
+        "GRID,9,,5.,5.,5.\nCTETRA,1,1,1,2,3,4\nSET1,7,1,THRU,3\n"
     )
     mesh = mesh_of(tmp_path / "a.bdf")
     assert_close([mesh.inertia(1.0).mass, *mesh.inertia(1.0).centre], (2, 9.5, 0.5, 0.75), 1e-12)

@@ -36,7 +36,7 @@ def test_length_unit_scales_bare_lengths_only(table_file):
     assert (block.length, block.width) == pytest.approx((0.08, 70 * 0.0254))
 
 
-def test_own_materials_and_changed_catalogue_blocks():
+def test_own_materials_and_changed_catalogue():
     model = table().changed(
         {
             "materials.foam": {"modulus": "1 GPa", "poisson": 0.2, "density": "100 kg/m^3"},

@@ -11,7 +11,18 @@ import zipfile
 import pytest
 from machines import DATA, ROOT
 
-LAYERS = ["cli", "api", "view formats", "analysis", "model", "fem", "parts", "units", "errors arrays _version"]
+LAYERS = [
+    "cli",
+    "api",
+    "view formats",
+    "analysis",
+    "model",
+    "fem",
+    "parts",
+    "sheets",
+    "units text",
+    "errors arrays _version",
+]
 
 
 def test_imports_point_down():

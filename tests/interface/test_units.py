@@ -40,6 +40,15 @@ LBF = 4.4482216152605
         ("4 kgcm2", units.INERTIA, 4e-4),
         ("1,5 mm", units.LENGTH, 0.0015),
         ("0,125 in", units.LENGTH, 0.003175),
+        ("1 500 mm", units.LENGTH, 1.5),
+        ("1 1/2 in", units.LENGTH, 0.0381),
+        ("5 °C", units.TEMPERATURE, 5),
+        ("9 degF", units.TEMPERATURE, 5),
+        ("12e-6 1/K", units.EXPANSION, 12e-6),
+        ("6e-6/°F", units.EXPANSION, 10.8e-6),
+        ("12 µm/m/K", units.EXPANSION, 12e-6),
+        ("0.5 g", units.ACCELERATION, 4.903325),
+        ("60 RPM", units.ROTATION_SPEED, math.tau),
         ("05 mm", units.LENGTH, 0.005),
         ("2 mil", units.LENGTH, 50.8e-6),
         ("90°", units.ANGLE, math.pi / 2),
@@ -52,7 +61,7 @@ def test_spellings(text, kind, value):
 @pytest.mark.parametrize(
     "text",
     [
-        *("1 500 mm", "1 1/2 in", "1½ in", "10³ mm", "nan mm", "inf mm", "1e999 mm", "9**9**9 mm", "1 m**9**9**9"),
+        *("1 50 mm", "1/0 in", "1½ in", "10³ mm", "nan mm", "inf mm", "1e999 mm", "9**9**9 mm", "1 m**9**9**9"),
         *("1,500 mm", "1.500,5 mm", "5", "", "mm", "5 N", "5 degC", "5 furlongz", "5 mm + 3 mm", "5 (mm", "5 mm/"),
     ],
 )

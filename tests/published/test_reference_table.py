@@ -17,7 +17,9 @@ def test_table(run, options):
     tolerance = 1e-4 if "--rigid" in options else 0.02
     assert result["mass"] == pytest.approx({"table": 56.52})
     np.testing.assert_allclose(result["frequencies"], expected["frequencies"], rtol=tolerance)
-    np.testing.assert_allclose(result["compliance"]["tool"], expected["compliance"]["tool"], rtol=tolerance)
+    # One cross term is a thousandth of the others: it is what is left of two that cancel.
+    floor = 0 if "--rigid" in options else 1e-12
+    np.testing.assert_allclose(result["compliance"]["tool"], expected["compliance"]["tool"], rtol=tolerance, atol=floor)
     ours, theirs = result["cases"]["cutting"], expected["cases"]["cutting"]
     np.testing.assert_allclose(*(case["points"]["tool"]["displacement"] for case in (ours, theirs)), rtol=tolerance)
     for name, link in theirs["links"].items():

@@ -41,7 +41,7 @@ def test_calibration_returns_a_table_row_to_its_moduli():
 
 def test_calibrated_moduli_make_a_block_of_the_stated_stiffness():
     row = fb.calibrate("HSR 35TA")
-    shape = {key: getattr(fb.catalogue_block("HSR 35TA"), key) for key in ("length", "width", "height", "rail_depth")}
+    shape = {key: getattr(fb.catalogue_entry("HSR 35TA"), key) for key in ("length", "width", "height", "rail_depth")}
     block = shape | {"E_vertical": row.E_vertical, "E_lateral": row.E_lateral}
     assert measured(block, "E_vertical")[0] == pytest.approx(960e6, rel=1e-3)
     assert measured(block, "E_lateral")[1] == pytest.approx(960e6, rel=1e-3)
@@ -65,10 +65,10 @@ def test_a_solid_moves_with_the_table_above_and_the_rail_below():
 
 
 def test_catalogue_rows_carry_their_figures_and_sources():
-    block = fb.catalogue_block("hsr55 hta")
+    block = fb.catalogue_entry("hsr55 hta")
     assert (block.vertical_stiffness, block.dynamic_rating) == pytest.approx((1960e6, 10600 * 9.80665))
     assert block.rating_distance == 50e3
-    names = fb.catalogue_blocks()
+    names = fb.catalogue()
     assert sum(name.startswith("HSR") for name in names) == 17
     assert sum(name.startswith(("Ball", "Roller")) for name in names) == 8
-    assert all("edition" in fb.catalogue_block(name).source for name in names)
+    assert all("edition" in fb.catalogue_entry(name).source for name in names)

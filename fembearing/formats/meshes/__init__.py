@@ -17,7 +17,7 @@ from .raw import RawMesh, fault
 
 _READERS = {
     ".msh": "gmsh",
-    **dict.fromkeys((".inp",), "abaqus"),
+    ".inp": "abaqus",
     **dict.fromkeys((".bdf", ".nas", ".dat", ".fem"), "nastran"),
     **dict.fromkeys((".vtu", ".vtk", ".med", ".xdmf", ".xmf"), "through_meshio"),
 }
@@ -40,6 +40,12 @@ def open_body(body: Body) -> Geometry:
         remedy = "the unit that CAD exported" if body.file.suffix.lower() in STEP_SUFFIXES else "its file_unit"
         geometry.notes.append(f"{body.file.name} is {size:.3g} m across, which suggests a wrong unit: check {remedy}.")
     return geometry
+
+
+def source_files(path: Path) -> list[Path]:
+    """A body's file, and the files that it draws on."""
+    may_include = _READERS.get(path.suffix.lower()) in ("abaqus", "nastran") or path.suffix.lower() in (".xdmf", ".xmf")
+    return read_raw(path).files if may_include else [path]
 
 
 def read_raw(path: Path) -> RawMesh:
@@ -76,6 +82,9 @@ class MeshFile:
 
     def outline(self) -> Mesh:
         return self._mesh
+
+    def estimate(self, patches: Sequence[Fine], refine: float, size: float | None) -> tuple[str, float]:
+        return self._mesh.cell.name, self._mesh.unknowns * 8.0 ** np.ceil(np.log2(refine))
 
     def mesh(self, patches: Sequence[Fine], refine: float) -> Mesh:
         from ...fem.subdivide import subdivided

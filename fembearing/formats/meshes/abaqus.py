@@ -14,7 +14,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...model.geometry import Rotation, rotation_matrix
-from ..text import read_text
+from ...text import read_text
 from .raw import LARGEST, Numbering, RawMesh, fault, unsupported
 
 # Plane and truss elements are how Gmsh writes the faces and edges of named groups.

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ..text import read_bytes
+from ...text import read_bytes
 from .raw import LARGEST, Numbering, RawMesh, fault, unsupported
 
 TET10_ORDER = [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import Floats
-from ..text import read_text
+from ...text import read_text
 from .raw import LARGEST, Numbering, RawMesh, fault, unsupported
 
 _SOLIDS = {"CTETRA": {4: "tetra", 10: "tetra10"}, "CHEXA": {8: "hexahedron", 20: "hexahedron20"}}

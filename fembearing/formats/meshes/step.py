@@ -17,7 +17,7 @@ from ...errors import InputError, under
 from ...fem.mesh import Mesh
 from ...fem.rigid import Inertia
 from ...model.body import Body
-from ..text import read_bytes
+from ...text import read_bytes
 from .gmsh import TET10_ORDER
 from .mend import mended
 from .raw import LARGEST, Numbering, RawMesh, fault
@@ -48,6 +48,7 @@ class Step:
             raise fault(body.file, "is not a STEP file, or is cut short", "Export it again")
         self._cad, self._outline = self._meshed(None, [], 1.0)
         self.volume = float(self._cad["volumes"].sum()) * _MM**3
+        self._area = float(self._cad["area"]) * _MM**2
 
     def inertia(self, density: float) -> Inertia:
         masses, centres = density * self._cad["volumes"] * _MM**3, self._cad["centres"] * _MM
@@ -58,10 +59,12 @@ class Step:
     def outline(self) -> Mesh:
         return self._outline
 
+    def estimate(self, patches: Sequence[Fine], refine: float, size: float | None) -> tuple[str, float]:
+        size = (size or self._default_size()) / refine
+        return "tetra10", self._outline.unknowns + 19 * self.volume / size**3 + 11 * self._area / size**2
+
     def mesh(self, patches: Sequence[Fine], refine: float) -> Mesh:
-        wall = 2 * self.volume / (float(self._cad["area"]) * _MM**2)
-        default = min(_PER_WALL * wall, self._outline.size / _ALONG)
-        default = max(default, min(4 * wall, (_TETRAHEDRA * self.volume / _BUDGET) ** (1 / 3)))
+        wall, default = 2 * self.volume / self._area, self._default_size()
         size = self._size or default
         zones = []
         for fine in patches:
@@ -75,6 +78,11 @@ class Step:
             if abs(lost := mesh.inertia(1.0).mass / self.volume - 1) > 0.01:
                 raise fault(self._path, f"gives a mesh whose volume is off by {lost:.1%}", "Give a smaller mesh_size")
         return mesh
+
+    def _default_size(self) -> float:
+        wall = 2 * self.volume / self._area
+        size = min(_PER_WALL * wall, self._outline.size / _ALONG)
+        return float(max(size, min(4 * wall, (_TETRAHEDRA * self.volume / _BUDGET) ** (1 / 3))))
 
     def _meshed(self, size: float | None, zones: list[dict[str, Any]], refine: float) -> tuple[dict[str, Any], Mesh]:
         """Coarse curved faces can cross each other, so a failure is tried again with finer ones."""

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..text import read_bytes
+from ...text import read_bytes
 from .raw import LARGEST, RawMesh, fault, unsupported
 
 _MODULES = {".vtu": "vtu", ".vtk": "vtk", ".med": "med", ".xdmf": "xdmf", ".xmf": "xdmf"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 from pathlib import Path
 
-from ..errors import InputError
+from .errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -1,46 +1,23 @@
-"""The functions that users call, and the result objects that print, draw and export themselves.
-
-This module sits above the folders and joins them, so that an analysis needs to know nothing of files or pictures.
-"""
+"""Solving one model."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .analysis.comparison import SideBySide
-from .analysis.convergence import Refinement
-from .analysis.geometry import Geometry
-from .analysis.machine import Machine
-from .analysis.results import Calibration
-from .analysis.solution import Solution
-from .analysis.workshop import Options, Workshop
-from .errors import InputError, quoted, under
-from .formats import export, model_file, output
-from .model import readers
-from .model.block import Block
-from .model.body import Body
-from .model.machine import Model, input_files
-from .model.record import PYTHON, refer
-from .parts import catalogue
-from .view import summaries, tables
-
-PathLike = str | os.PathLike[str]
-
-
-class Printable:
-    """Prints as tables, in a terminal and in a notebook."""
-
-    def _pieces(self) -> list[tables.Piece]:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        return tables.as_text(self._pieces())
-
-    def _repr_html_(self) -> str:
-        return tables.as_html(self._pieces())
+from ..analysis.comparison import SideBySide
+from ..analysis.convergence import Refinement
+from ..analysis.machine import Machine
+from ..analysis.solution import Solution
+from ..analysis.workshop import Options
+from ..errors import InputError, quoted
+from ..formats import export, model_file
+from ..model import readers
+from ..model.machine import Model, input_files
+from ..model.record import refer
+from ..view import summaries, tables
+from .common import PathLike, Printable, checked, new_workshop, optional, show_scene
+from .reducing import Reduced, bodies_for
 
 
 class Result(Printable, Solution):
@@ -65,7 +42,7 @@ class Result(Printable, Solution):
 
     def to_meshio(self) -> Any:
         """What `export` writes, as a ``meshio.Mesh`` in metres. ``pyvista.from_meshio`` takes it further."""
-        from .formats.results_mesh import to_meshio
+        from ..formats.results_mesh import to_meshio
 
         return to_meshio(self)
 
@@ -82,19 +59,13 @@ class Result(Printable, Solution):
 
         ``stress`` colours a case by von Mises stress. ``scale`` is the factor on the deformation.
         """
-        from .view import scene, viewer
+        from ..view.scene import scene_of
 
-        with under("scale"):
-            scale = scale if scale is None else readers.Number(1e-12, 1e12)(scale, PYTHON)
+        scale = optional("scale", readers.Number(1e-12, 1e12), scale)
         if stress and (mode is not None or not self.cases or not self.meshes):
             raise InputError("stress", "only a load case on flexible bodies has a stress to show", "Leave it out")
-        settings = viewer.Settings(self._state(case, mode), scale, stress)
-        if screenshot is None:
-            viewer.show(scene.scene_of(self), settings)
-            return
-        check_picture(Path(screenshot), self.model)
-        with output.writing(Path(screenshot)) as draft:
-            viewer.save(scene.scene_of(self), settings, draft)
+        state = self._state(case, mode)
+        show_scene(scene_of(self), screenshot, input_files(self.model), state=state, scale=scale, stress=stress)
 
     def _state(self, case: str | None, mode: int | None) -> int | None:
         if mode is None:
@@ -137,7 +108,7 @@ def load(path: PathLike) -> Model:
 
 
 def example(name: str = "table") -> Model:
-    """One of the models that come with the package."""
+    """A machine that comes with the package: table, vertical-slide, cross-slide, gantry or mill."""
     return load(model_file.example_path(name))
 
 
@@ -148,16 +119,20 @@ def solve(
     bearings: str = "one-spring",
     modes: int | None = None,
     stiffen: float = 1.0,
+    about: str | None = None,
     solver: str = "auto",
+    reduced: Reduced | None = None,
 ) -> Result:
     """Solve every load case, the stiffness at every point, and the lowest modes. Linear, and for small motions.
 
-    ``rigid`` takes every body as rigid. ``bearings`` is ``"one-spring"``, ``"four-springs"`` or ``"solid"``. ``modes``
-    defaults to six for each body. ``stiffen`` multiplies every body's modulus, and leaves its density and the
+    ``rigid`` takes every body as rigid. ``bearings`` is ``"one-spring"``, ``"four-springs"``, ``"solid"`` or
+    ``"nonlinear"``. With nonlinear links, stiffness and modes are taken ``about`` a load case (default: the first).
+    ``modes`` defaults to six for each body. ``stiffen`` multiplies every body's modulus, and leaves its density and the
     bearings alone. ``solver`` may force ``"direct"`` or ``"iterative"``: it changes time and memory, not results.
+    ``reduced`` bodies, from `reduce`, stand in for the meshes; a stale one is refused.
     """
-    options = Options(rigid=rigid, bearings=bearings, modes=modes, stiffen=stiffen, solver=solver)
-    return Result._of(Machine(checked(model), options, new_workshop()))
+    options = Options(rigid=rigid, bearings=bearings, modes=modes, stiffen=stiffen, solver=solver, about=about)
+    return Result._of(Machine(checked(model), options, new_workshop(), reduced=bodies_for(model, options, reduced)))
 
 
 def compare(model: Model, *, stiffen: float = 1e4, tolerance: float = 0.1) -> Comparison:
@@ -166,8 +141,7 @@ def compare(model: Model, *, stiffen: float = 1e4, tolerance: float = 0.1) -> Co
     The rigid model is good enough if no stiffness, deflection, largest block load or one of the first three
     frequencies changes by more than ``tolerance`` (0.1 is 10 %) when the bodies flex.
     """
-    with under("tolerance"):
-        tolerance = readers.Number(0, 1)(tolerance, PYTHON)
+    tolerance = optional("tolerance", readers.Number(0, 1), tolerance)
     workshop, stiffen = new_workshop(), Options(stiffen=stiffen).stiffen
     return Comparison._of(
         checked(model), lambda options: Result._of(Machine(model, options, workshop)), stiffen, tolerance
@@ -182,53 +156,3 @@ def converge(model: Model, **options: Any) -> Convergence:
     """
     workshop = new_workshop()
     return Convergence._of(lambda level: Result._of(Machine(checked(model), level, workshop)), Options(**options))
-
-
-def calibrate(block: Block | str | Mapping[str, Any], *, refine: float = 1.0) -> Calibration:
-    """The moduli with which a solid U-section has a block's stiffnesses: one row of a modulus table.
-
-    The section's top is held flat and level, and its channel is held across and normal to the rail but free along it.
-    The moduli hold in another program only for that shape and those constraints. ``refine`` divides the element size;
-    the standard mesh is within 1 % of a converged one for the isotropic moduli.
-    """
-    from .analysis.solid import calibration
-
-    return calibration(_block(block), Options(refine=refine).refine)
-
-
-def catalogue_block(name: str) -> Block:
-    """A catalogue block, with its ``source``. Letter case and spacing do not matter."""
-    return _block(name)
-
-
-def catalogue_blocks() -> list[str]:
-    """The names of all catalogue blocks."""
-    return catalogue.names("block")
-
-
-def new_workshop() -> Workshop:
-    def open_file(body: Body) -> Geometry:
-        from .formats.meshes import open_body
-
-        return open_body(body)
-
-    return Workshop(open_file)
-
-
-def checked(model: Model) -> Model:
-    if not isinstance(model, Model):
-        raise InputError("model", f"{quoted(model)} is not a Model", "Read a file with fembearing.load(path) first")
-    return model
-
-
-def check_picture(path: Path, model: Model) -> None:
-    if path.suffix.lower() not in (".png", ".gif"):
-        raise InputError(str(path), "a picture is a .png file, and an animation a .gif file", "Use one of the two")
-    output.check_target(path, input_files(model))
-
-
-def _block(block: Block | str | Mapping[str, Any]) -> Block:
-    with under("block"):
-        found = readers.Table(Block)(block, PYTHON)
-    assert isinstance(found, Block)
-    return found

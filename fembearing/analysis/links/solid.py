@@ -14,19 +14,19 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Floats, Ints
-from ..errors import InputError, under
-from ..fem import rigid
-from ..fem.assembly import Assembler, held, isotropic, orthotropic
-from ..fem.boxes import Grid
-from ..fem.cholesky import Cholesky
-from ..fem.dissection import Dissection, dissect
-from ..fem.mesh import Mesh
-from ..fem.region import Region
-from ..fem.rows import node_dofs
-from ..model.axis import Guide
-from ..model.block import Block, check_stiffness_known
-from .results import Calibration, EquivalentSolid
+from ...arrays import Floats, Ints
+from ...errors import InputError
+from ...fem import rigid
+from ...fem.assembly import Assembler, held, isotropic, orthotropic
+from ...fem.boxes import Grid
+from ...fem.cholesky import Cholesky
+from ...fem.dissection import Dissection, dissect
+from ...fem.mesh import Mesh
+from ...fem.region import Region
+from ...fem.rows import node_dofs
+from ...model.axis import Guide
+from ...model.block import Block
+from ..results import Calibration, EquivalentSolid
 
 _POISSON = 0.3
 _SHEAR = 1 / (2 * (1 + _POISSON))
@@ -120,32 +120,23 @@ class Solid:
         return root @ np.kron(np.eye(len(self.stiffness) // 3), axes)
 
 
-def solid_of(axis: str, guide: Guide, refine: float = 1.0) -> Solid:
-    """The solid that stands for each block of a guide."""
+def solid_of(guide: Guide, targets: tuple[float, float], refine: float = 1.0) -> Solid:
+    """The solid that stands for each block of a guide, whose vertical and lateral stiffness are ``targets``."""
     block, section = guide.block, Section.of(guide.block, refine)
     if guide.solid == "calibrated":
-        with under(f"axes.{axis}.guide.block"):
-            return _calibrated(section, *target_stiffnesses(block))
+        return _calibrated(section, *targets)
     way = ("E_vertical", "E_lateral").index(guide.solid)
-    modulus = getattr(block, guide.solid) or target_stiffnesses(block)[way] / _per_modulus(section)[way]
+    modulus = getattr(block, guide.solid) or targets[way] / _per_modulus(section)[way]
     return _isotropic(section, guide.solid, modulus)
 
 
-def target_stiffnesses(block: Block) -> tuple[float, float]:
-    """Vertical and lateral: as stated, or else what an isotropic solid has with the modulus for that direction."""
-    vertical, lateral = (
-        stated or (modulus or 0) * _per_modulus(Section.of(block))[way]
-        for way, (stated, modulus) in enumerate(
-            [(block.vertical_stiffness, block.E_vertical), (block.lateral_stiffness, block.E_lateral)]
-        )
-    )
-    return vertical, lateral
+def per_modulus(block: Block) -> tuple[float, float]:
+    """The vertical and lateral stiffness of the block's isotropic solid, for a modulus of 1."""
+    return _per_modulus(Section.of(block))
 
 
-def calibration(block: Block, refine: float) -> Calibration:
-    check_stiffness_known(block)
-    section = Section.of(block, refine)
-    vertical, lateral = target_stiffnesses(block)
+def calibration(block: Block, targets: tuple[float, float], refine: float) -> Calibration:
+    section, (vertical, lateral) = Section.of(block, refine), targets
     per_vertical, per_lateral = _per_modulus(section)
     solid = _calibrated(section, vertical, lateral).summary
     return Calibration(vertical, lateral, vertical / per_vertical, lateral / per_lateral, solid)

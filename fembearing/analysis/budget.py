@@ -1,0 +1,84 @@
+"""Where the compliance and the modes' strain energy lie, and what stiffening each part would gain."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from ..model.machine import Model
+from .designs import on_reduced
+from .machine import Machine
+from .modes import solve_modes
+from .results import FORMAT, plain
+from .statics import solve_statics, strain_shares
+from .workshop import Options, Workshop, meshed_bodies
+
+
+@dataclass(frozen=True)
+class Share:
+    """A ``part``'s ``share`` of the whole, and the ``gain`` in stiffness or frequency if it alone were twice as stiff."""
+
+    part: str
+    share: float
+    gain: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Shares:
+    name: str
+    stiffness: dict[str, dict[str, float]]
+    points: dict[str, dict[str, list[Share]]]
+    frequencies: list[float]
+    mode_names: list[str]
+    modes: list[list[Share]]
+
+    @classmethod
+    def _of(cls, model: Model, options: Options, workshop: Workshop) -> Self:
+        def analyse(machine: Machine) -> Self:
+            statics = solve_statics(machine)
+            base = statics.linear
+            modes, shapes = solve_modes(base)
+            frequencies = np.array([mode.frequency for mode in modes])
+            strains = strain_shares(base, shapes, base.system.mass(shapes) * (2 * np.pi * frequencies) ** 2)
+            links = base.network.links
+            variants = {
+                name: base.relinked(links | {name: replace(link, root=link.root * 2**0.5)})
+                for name, link in links.items()
+            }
+            for name in meshed_bodies(model, options):
+                variants[f"{name} (body)" if name in links else name] = base.with_doubled(name)
+            stiffer, faster = {}, {}
+            for part, variant in variants.items():
+                stiffer[part] = solve_statics(variant, cases=False).compliance
+                faster[part] = [mode.frequency for mode in solve_modes(variant, len(modes))[0]]
+
+            def gain(part: str, point: str, axis: int) -> float:
+                before, after = (np.asarray(each[point])[axis, axis] for each in (statics.compliance, stiffer[part]))
+                return float(before / after - 1)
+
+            points = {
+                point: {
+                    axis: [Share(part, share, gain(part, point, "xyz".index(axis))) for part, share in shares.items()]
+                    for axis, shares in own.items()
+                }
+                for point, own in statics.shares.items()
+            }
+            stiffness = {
+                point: dict(zip("xyz", 1 / np.diag(np.asarray(statics.compliance[point])), strict=True))
+                for point in points
+            }
+            by_mode = [
+                [Share(part, share, faster[part][index] / frequencies[index] - 1) for part, share in shares.items()]
+                if frequencies[index]
+                else []
+                for index, shares in enumerate(strains)
+            ]
+            return cls(model.name, stiffness, points, frequencies.tolist(), [mode.name for mode in modes], by_mode)
+
+        return on_reduced(model, options, workshop, analyse)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``fembearing budget --json`` prints."""
+        return {"format": FORMAT, **plain(self)}

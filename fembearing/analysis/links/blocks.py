@@ -1,0 +1,193 @@
+"""Guide blocks as links: one spring, four springs, a solid, or their rolling elements."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import InputError, under
+from ...fem import rigid
+from ...model.axis import Axis, Guide, blocks_of, frame, guides_of
+from ...model.bearing import steel
+from ...model.block import Block, check_stiffness_known
+from ...parts import guides, hertz
+from ...parts.elements import Elements
+from .ports import Carried, Footprint, Link, Port, Rolling, resisting, springs, vector
+
+if TYPE_CHECKING:
+    from .network import Network
+    from .solid import Solid
+
+_ASSUMED_PRELOAD = 0.08
+"""Of the dynamic rating: a medium preload."""
+
+
+def stiffnesses(block: Block) -> tuple[float, float]:
+    """Vertical and lateral: as stated, or what the block's moduli or rolling parts give, or else an estimate."""
+    if block.vertical_stiffness is not None and block.lateral_stiffness is not None:
+        return block.vertical_stiffness, block.lateral_stiffness
+    check_stiffness_known(block)
+    if block.way is not None:
+        tangent = elements(block).respond(np.zeros(6))[1]
+        return float(tangent[2, 2]), float(tangent[1, 1])
+    found = []
+    for way, (stated, modulus) in enumerate(
+        [(block.vertical_stiffness, block.E_vertical), (block.lateral_stiffness, block.E_lateral)]
+    ):
+        if stated is None and modulus is not None:
+            from .solid import per_modulus
+
+            stated = modulus * per_modulus(block)[way]
+        found.append(
+            stated
+            or guides.estimated_stiffness(block.length, block._rail[0], preload_of(block), block.elements == "roller")
+        )
+    return found[0], found[1]
+
+
+def is_estimated(block: Block) -> bool:
+    pairs = (block.vertical_stiffness, block.E_vertical), (block.lateral_stiffness, block.E_lateral)
+    return block.way is None and (None, None) in pairs
+
+
+def preload_of(block: Block) -> float:
+    """The preload that the block's stiffness belongs to; zero if nothing says."""
+    return block.preload or block.nominal_preload or _ASSUMED_PRELOAD * (block.dynamic_rating or 0)
+
+
+@functools.lru_cache(maxsize=64)
+def elements(block: Block) -> Elements:
+    if (way := block.way) is not None:
+        material = way.material or steel()
+        sizes = way.count, way.diameter, block.length, block.height / 2
+        return guides.way(
+            way.type,
+            *sizes,
+            preload_of(block),
+            hertz.contact_modulus(material, material),
+            way.length,
+            way.radius,
+            way.circuits,
+        )
+    if block.elements not in guides.EXPONENTS:
+        raise InputError("elements", "a hydrostatic block has no rolling elements", "Use its stiffness as it is")
+    if not preload_of(block):
+        raise InputError(
+            "preload", "the nonlinear block needs its preload, or a dynamic_rating to assume one from", "Give it"
+        )
+    width, depth = block._rail
+    exponent, apart = guides.EXPONENTS[block.elements], block.arrangement == "back-to-back"
+    return guides.profile_block(
+        block.length, width, block.height - 0.6 * depth, stiffnesses(block), preload_of(block), exponent, apart
+    )
+
+
+def ports(name: str, axis: Axis) -> list[tuple[Port, Port]]:
+    """Each block's mounting face, and the same place on its rail."""
+    pairs = []
+    for number, (key, guide, at) in enumerate(blocks_of(axis), start=1):
+        site = Footprint(at, guide.block.length, guide.block.width, tuple(map(vector, frame(axis, guide).tolist())))
+        pairs.append(_pair(f"{name}.block{number}", f"axes.{name}.{key}", axis.moving, axis.fixed, site, axis.position))
+    return pairs
+
+
+def add_links(network: Network, name: str, axis: Axis, bearings: str, refine: float) -> None:
+    pairs = iter(ports(name, axis))
+    middle = (
+        np.mean([at for _, _, at in blocks_of(axis)], axis=0) if any(g.block.way for _, g in guides_of(axis)) else 0
+    )
+    for key, guide in guides_of(axis):
+        block, axes = guide.block, frame(axis, guide)
+        with under(f"axes.{name}.{key}.block"):
+            solid = _solid(guide, refine) if bearings == "solid" and block.way is None else None
+            for top, rail in itertools.islice(pairs, len(guide.at)):
+                outward = bool((np.array(top.at) - middle) @ axes[1] >= 0)
+                network.add(_link(name, block, axes, top, rail, bearings, solid, outward))
+                if block.mass:
+                    centre = np.array(top.at) - axes[2] * block.height / 2
+                    network.carried.append(Carried(top.name, top, rigid.Inertia(block.mass, centre, np.zeros((3, 3)))))
+        if solid is not None:
+            network.solids[name if key == "guide" else f"{name}.{key}"] = solid.summary
+        network.notes.extend(f"Axis {name}: {note}" for note in _notes(block, bearings))
+
+
+def _solid(guide: Guide, refine: float) -> Solid:
+    from .solid import solid_of
+
+    return solid_of(guide, stiffnesses(guide.block), refine)
+
+
+def _link(
+    axis: str, block: Block, axes: Floats, top: Port, rail: Port, bearings: str, solid: Solid | None, outward: bool
+) -> Link:
+    acting, rolling = (top,) if bearings != "four-springs" or block.way else _quarters(top), None
+    if solid is not None:
+        acting, root = (replace(top, flexing=True),), solid.root(axes)
+    elif block.way is not None or (bearings == "nonlinear" and block.elements != "hydrostatic"):
+        # A V is shut from the middle of the axis outwards.
+        own = (
+            elements(block) if outward or block.way is None else elements(block).moved(np.diag([1.0, -1, 1, -1, 1, -1]))
+        )
+        local = rigid.root(own.respond(np.zeros(6))[1])
+        root = local @ rigid.twice(axes)
+        rolling = Rolling(own, np.linalg.pinv(local)) if bearings == "nonlinear" else None
+    else:
+        vertical, lateral = (stiffness / len(acting) for stiffness in stiffnesses(block))
+        moments = (block.roll_stiffness, block.pitch_stiffness, block.yaw_stiffness) if len(acting) == 1 else ()
+        root = springs([0, lateral, vertical, *(moment or 0 for moment in moments)], axes)
+    ends = tuple(dict.fromkeys([top, rail, *acting]))
+    rates = [0, block.lateral_damping, block.vertical_damping]
+    dampers = resisting(ends, (top,), springs(rates, axes)) if any(rates) else None
+    return Link(
+        top.name,
+        "block",
+        axis,
+        block,
+        axes,
+        ends,
+        resisting(ends, acting, root),
+        dampers,
+        block.loss_factor,
+        rolling,
+        solid,
+    )
+
+
+def _notes(block: Block, bearings: str) -> list[str]:
+    notes = []
+    if bearings != "one-spring" and any((block.roll_stiffness, block.pitch_stiffness, block.yaw_stiffness)):
+        notes.append(
+            f"the block's stated moment stiffness applies to one-spring only. With {bearings} it follows from the "
+            "block's size; link_stiffness gives the value in use."
+        )
+    if is_estimated(block):
+        notes.append(
+            f"the block's stiffness, {1e-6 * stiffnesses(block)[0]:.0f} N/µm, is an estimate from the contact model."
+        )
+    if bearings == "nonlinear" and block.elements != "hydrostatic" and not (block.preload or block.nominal_preload):
+        notes.append(
+            f"the block's preload is assumed to be {_ASSUMED_PRELOAD:.0%} of its dynamic rating. State the real one."
+        )
+    return notes
+
+
+@functools.lru_cache(maxsize=1024)
+def _pair(name: str, key: str, moving: str, fixed: str, site: Footprint, position: float) -> tuple[Port, Port]:
+    on_rail = vector(site.centre + position * np.array(site.axes[0]))
+    rail = Port(fixed, on_rail, replace(site, centre=on_rail, under_rail=True), name=f"{name} (rail)", key=key)
+    return Port(moving, site.centre, site, name=name, key=key), rail
+
+
+def _quarters(top: Port) -> tuple[Port, ...]:
+    assert isinstance(top.site, Footprint)
+    length, width, axes = top.site.length / 2, top.site.width / 2, top.site.axes
+    steps = np.array(list(itertools.product((-length / 2, length / 2), (-width / 2, width / 2)))) @ axes[:2]
+    name = f"a quarter of {top.name}"
+    return tuple(
+        replace(top, at=at, site=Footprint(at, length, width, axes), name=name) for at in map(vector, top.at + steps)
+    )

@@ -1,0 +1,82 @@
+"""The machine as a network of ports, links and carried masses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...fem import rigid
+from ...model.axis import GROUND
+from ...model.machine import Model, offsets
+from ..results import EquivalentSolid, ScrewResult
+from . import blocks, drives, joints
+from .ports import Carried, Link, Near, Port
+
+BEARINGS = ("one-spring", "four-springs", "solid", "nonlinear")
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Everything of a model but its bodies' own stiffness and mass, for one way of modelling the blocks."""
+
+    offsets: dict[str, Floats]
+    points: Mapping[str, Port]
+    links: dict[str, Link] = field(default_factory=dict)
+    carried: list[Carried] = field(default_factory=list)
+    rotors: dict[str, rigid.Inertia] = field(default_factory=dict)
+    """Bodies that the model does not name: a screw's shaft and its motor."""
+    solids: dict[str, EquivalentSolid] = field(default_factory=dict)
+    screws: dict[str, ScrewResult] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def ports(self) -> list[Port]:
+        """Every port that is not on the ground, once."""
+        of_links = (port for link in self.links.values() for port in link.ports)
+        return [port for port in dict.fromkeys([*of_links, *self.points.values()]) if port.body != GROUND]
+
+    def place(self, port: Port) -> Floats:
+        """Where a port is, with the axes at their positions."""
+        return np.array(port.at) + self.offsets[port.body]
+
+    def relative(self, port: Port, other: Port) -> list[tuple[Port, Floats]]:
+        """A port's motion less that of another's frame, carried to its place: each port with its 6 × 6 factor."""
+        return [(port, np.eye(6)), (other, -rigid.transport(self.place(port) - self.place(other)))]
+
+    def add(self, link: Link) -> None:
+        if link.name in self.links:
+            raise InputError(link.ports[0].key, f"two links would be named {link.name!r}", "Rename the joint")
+        self.links[link.name] = link
+
+
+def build_network(model: Model, bearings: str, refine: float = 1.0) -> Network:
+    network = Network(offsets(model), _point_ports(model))
+    for name, axis in model.axes.items():
+        blocks.add_links(network, name, axis, bearings, refine)
+        drives.add_links(network, name, axis)
+    for name, joint in model.joints.items():
+        joints.add_links(network, name, joint)
+    for name, point in model.points.items():
+        if point.mass or point.inertia:
+            inertia = rigid.Inertia(point.mass, np.array(point.at), np.array(point.inertia or np.zeros((3, 3))))
+            network.carried.append(Carried(name, network.points[name], inertia))
+    return network
+
+
+def seats(model: Model) -> list[Port]:
+    """The ports that a mesh must suit. They are the same for every bearing model."""
+    groups = [
+        own for name, axis in model.axes.items() for own in (*blocks.ports(name, axis), *drives.ports(name, axis))
+    ]
+    groups += [pair for name, joint in model.joints.items() for pair in joints.ports(name, joint)]
+    return [*_point_ports(model).values(), *(port for group in groups for port in group)]
+
+
+def _point_ports(model: Model) -> dict[str, Port]:
+    return {
+        name: Port(point.body, point.at, point.patch or Near(point.at), name=name, key=f"points.{name}.patch")
+        for name, point in model.points.items()
+    }

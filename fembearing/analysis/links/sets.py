@@ -1,0 +1,59 @@
+"""A rotary bearing or a set of them, assembled and preloaded."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import under
+from ...model.bearing import Bearing, Mounted, geometry_of
+from ...parts import rotary
+from ...parts.elements import Elements
+
+
+@dataclass(frozen=True, eq=False)
+class Assembled:
+    """``preload`` is the force between the opposed rows, and ``lift_off`` the thrust, each way, that relieves one side."""
+
+    geometry: rotary.Geometry
+    elements: Elements
+    preload: float
+    lift_off: tuple[float, float] | None
+    notes: tuple[str, ...]
+
+    def under_thrust(self, thrust: float) -> Floats:
+        return rotary.balance(self.elements, thrust * rotary.AXIAL, [2], np.zeros(6))
+
+    def row_wrenches(self, motion: Floats) -> Floats:
+        """What each row of the set carries."""
+        wrenches = np.array([row.respond(motion)[0] for row in self.elements.rows])
+        return wrenches.reshape(-1, 2, 6).sum(axis=1) if self.geometry.type == "four-point" else wrenches
+
+
+def assembled(mounted: Mounted) -> Assembled:
+    assert mounted.bearing is not None
+    return _assembled(mounted.bearing, mounted.rows, mounted.preload or 0.0, mounted.arrangement, mounted.spacer)
+
+
+@functools.lru_cache(maxsize=64)
+def _assembled(
+    bearing: Bearing, rows: tuple[int, int] | None, preload: float, arrangement: str, spacer: float
+) -> Assembled:
+    geometry, estimated = geometry_of(bearing)
+    if rows is not None and sum(rows) > 1 and bearing.width is None:
+        estimated = [*estimated, "width"]
+    notes = (f"The bearing's {', '.join(estimated)}: estimated, and so is its stiffness.",) if estimated else ()
+    if rows is None:
+        return Assembled(geometry, geometry.elements(), 0.0, None, notes)
+    with under("preload"):
+        squeeze = 2 * geometry.axial_approach(preload)
+    pitch = bearing.width or 1.7 * max(geometry.diameter, geometry.length)
+    elements = rotary.preloaded_set(geometry, rows, arrangement != "face-to-face", pitch, spacer, squeeze)
+    if not preload:
+        return Assembled(geometry, elements, 0.0, None, notes)
+    inside = float(np.abs([row.respond(np.zeros(6))[0][2] for row in elements.rows]).sum()) / 2
+    whole = geometry.thrust(squeeze)
+    return Assembled(geometry, elements, inside, (rows[0] * whole, rows[1] * whole), notes)

@@ -1,0 +1,74 @@
+"""Every check of a machine or of a rotary bearing, in one list."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ...errors import InputError
+from ...model.bearing_model import BearingModel
+from ...model.machine import riders
+from .. import misfit
+from ..machine import Machine
+from ..results import FORMAT, plain
+from .blocks import BlockSizing, axis_advice, check_block
+from .cycle import Phase, link_loads
+from .rotary import RotarySizing, check_bearing
+from .rows import Row
+from .screws import ScrewSizing, check_screw
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Checks:
+    name: str
+    verdict: str
+    checks: list[Row]
+    links: dict[str, BlockSizing | ScrewSizing | RotarySizing]
+    phases: dict[str, list[Phase]]
+    notes: list[str]
+
+    @property
+    def failed(self) -> list[Row]:
+        return [row for row in self.checks if row.verdict == "fail"]
+
+    @classmethod
+    def _of(cls, machine: Machine, profiles: misfit.Profiles) -> Self:
+        model, network = machine.model, machine.network
+        if not model.axes:
+            raise InputError("axes", "the model has no axis, so there is no part to check", "Add one")
+        loads, notes = link_loads(machine, profiles), list(network.notes)
+        links: dict[str, Any] = {}
+        rows: list[Row] = []
+        for name, link in network.links.items():
+            if link.kind == "block":
+                links[name], own = check_block(link, model.axes[link.owner], loads, notes)
+            elif name in network.screws:
+                mass = sum(machine.laden(body).mass for body in riders(model, link.owner) if body in machine.bodies)
+                links[name], own = check_screw(link, model.axes[link.owner], network.screws[name], mass, loads, notes)
+            elif link.kind == "drive" or link.rolling is not None:
+                needs = "a screw" if link.kind == "drive" else "a bearing file with its speeds, checked on its own"
+                own = [Row(name, "life", None, None, "m", None, "no data", f"needs {needs}")]
+            else:
+                own = []
+            rows += own
+        for name, axis in model.axes.items():
+            rows += axis_advice(name, axis, loads.phases.get(name, []))
+            if axis.duty is not None and axis.duty.service_factor is None:
+                notes.append(f"Axis {name}: the service factor is 1, for smooth running. Machine tools need 2 to 3.5.")
+        notes += [note for body in machine.bodies.values() for note in body.notes]
+        return cls(model.name, _verdict(rows), rows, links, loads.phases, list(dict.fromkeys(notes)))
+
+    @classmethod
+    def _of_bearing(cls, model: BearingModel) -> Self:
+        notes: list[str] = []
+        sizing, rows = check_bearing(model, notes)
+        return cls(model.name, _verdict(rows), rows, {"bearing": sizing}, {}, list(dict.fromkeys(notes)))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``fembearing check --json`` prints."""
+        return {"format": FORMAT, **plain(self)}
+
+
+def _verdict(rows: list[Row]) -> str:
+    verdicts = {row.verdict for row in rows}
+    return "fail" if "fail" in verdicts else "incomplete" if "no data" in verdicts else "pass"

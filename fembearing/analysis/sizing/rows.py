@@ -1,0 +1,49 @@
+"""One line of a design check."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Row:
+    """A ``value`` against its ``limit``, both in the SI ``unit``. A ``margin`` of 1 just passes.
+
+    The ``verdict`` is ``pass``, ``fail``, ``no data`` (the ``note`` says which), ``no limit`` (none was asked for), or
+    ``advice``, which fails nothing. ``unlimited`` marks an infinite value, which JSON shows as null.
+    """
+
+    part: str
+    check: str
+    value: float | None
+    limit: float | None
+    unit: str
+    margin: float | None
+    verdict: str
+    note: str = ""
+    unlimited: bool = False
+
+
+def at_least(part: str, check: str, value: float | None, limit: float | None, unit: str, needs: str = "") -> Row:
+    """``needs`` names the data without which there is no value."""
+    if value is None:
+        return Row(part, check, None, limit, unit, None, "no data", f"needs {needs}")
+    margin = None if limit is None else value / limit
+    return Row(part, check, value, limit, unit, margin, _verdict(margin), unlimited=math.isinf(value))
+
+
+def at_most(part: str, check: str, value: float | None, limit: float | None, unit: str, needs: str = "") -> Row:
+    """``needs`` names the data without which there is no value or no limit."""
+    if value is None or limit is None:
+        return Row(part, check, value, limit, unit, None, "no data", f"needs {needs}")
+    margin = limit / value if value else math.inf
+    return Row(part, check, value, limit, unit, margin, _verdict(margin))
+
+
+def advice(part: str, check: str, value: float, limit: float, unit: str, note: str) -> Row:
+    return Row(part, check, value, limit, unit, None, "advice", note)
+
+
+def _verdict(margin: float | None) -> str:
+    return "no limit" if margin is None else "pass" if margin >= 1 else "fail"

@@ -1,0 +1,135 @@
+"""Choosing a block or a rotary bearing from the catalogues."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from ...errors import InputError, quoted
+from ...model import readers
+from ...model.bearing import Bearing
+from ...model.bearing_model import BearingModel
+from ...model.block import Block
+from ...model.document import Document
+from ...model.machine import Model
+from ...parts import catalogue
+from ..machine import Machine
+from ..misfit import Profiles
+from ..modes import solve_modes
+from ..results import FORMAT, plain
+from ..statics import solve_statics
+from .checks import Checks
+from .rows import Row, at_least
+
+_DECIDING = ("life", "static safety")
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What is asked of a block, beside what its duty asks."""
+
+    safety: float | None
+    point: str | None
+    stiffness: float | None
+    frequency: float | None
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """``size`` is the part's envelope (m³). ``checks`` has the worst of each kind, and ``ruled_out`` what fails."""
+
+    name: str
+    size: float
+    checks: list[Row]
+    ruled_out: list[Row]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Choice:
+    ranked: list[Candidate]
+    next_smaller: Candidate | None
+    rejected: list[Candidate]
+
+    @classmethod
+    def _of(cls, candidates: list[Candidate]) -> Self:
+        candidates.sort(key=lambda candidate: (candidate.size, candidate.name))
+        ranked = [candidate for candidate in candidates if not candidate.ruled_out]
+        smaller = [each for each in candidates if each.ruled_out and (not ranked or each.size < ranked[0].size)]
+        return cls(ranked, smaller[-1] if smaller else None, [each for each in candidates if each.ruled_out])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``fembearing select --json`` prints."""
+        return {"format": FORMAT, **plain(self)}
+
+
+def entries(document: Document, record: Any, series: list[str]) -> list[Any]:
+    """The catalogue's entries whose names start as one of the ``series`` does; all of them if there is none."""
+    source, starts = document._source(), tuple(catalogue.fold(each) for each in series) or ""
+    names = [
+        name
+        for name in catalogue.names(record._catalogue, source.catalogues)
+        if catalogue.fold(name).startswith(starts)
+    ]
+    if not names:
+        raise InputError(
+            "series", f"no catalogue name starts with {quoted(series)}", "List them with the command catalogue"
+        )
+    return [readers.Table(record)(name, source) for name in names]
+
+
+def block_candidates(
+    model: Model, axis: str, blocks: list[Block], build: Callable[[Model], Machine], profiles: Profiles, needs: Needs
+) -> Iterator[Candidate]:
+    point, stiffness, frequency = needs.point, needs.stiffness, needs.frequency
+    for block in blocks:
+        try:
+            machine = build(model.changed({f"axes.{axis}.guide.block": block}))
+            own = [row for row in Checks._of(machine, profiles).checks if row.part.startswith(f"{axis}.block")]
+            rows = [_worst([row for row in own if row.check == kind]) for kind in _DECIDING]
+            if needs.safety is not None:
+                rows[1] = at_least(rows[1].part, rows[1].check, rows[1].value, needs.safety, "", "static_rating")
+            statics = solve_statics(machine, cases=False)
+            if point is not None:
+                compliance = statics.compliance[point]
+                rows.append(
+                    at_least(
+                        point,
+                        "lowest stiffness",
+                        0.0 if compliance is None else 1 / np.diag(compliance).max(),
+                        stiffness,
+                        "N/m",
+                    )
+                )
+            rows.append(
+                at_least("", "first frequency", solve_modes(statics.linear, 1)[0][0].frequency, frequency, "Hz")
+            )
+        except InputError as error:
+            rows = [Row(axis, "fit", None, None, "", None, "fail", str(error))]
+        yield _candidate(block.name, block.length * block.width * block.height, rows)
+
+
+def bearing_candidates(model: BearingModel, bearings: list[Bearing]) -> Iterator[Candidate]:
+    for bearing in bearings:
+        try:
+            rows = Checks._of_bearing(model.changed({"bearing": bearing})).checks
+        except InputError as error:
+            rows = [Row(bearing.name, "fit", None, None, "", None, "fail", str(error))]
+        size = np.pi / 4 * (bearing.outside_diameter or 0) ** 2 * (bearing.width or 0)
+        yield _candidate(bearing.name, size, [row for row in rows if row.check != "running life"])
+
+
+def _worst(rows: list[Row]) -> Row:
+    return min(rows, key=lambda row: -1 if row.value is None else row.value)
+
+
+def _candidate(name: str, size: float, rows: list[Row]) -> Candidate:
+    """A requirement that cannot be checked rules a part out too."""
+    unmet = [
+        row
+        for row in rows
+        if row.verdict == "fail" or (row.verdict == "no data" and row.limit is not None and row.check in _DECIDING)
+    ]
+    return Candidate(name, size, rows, unmet)

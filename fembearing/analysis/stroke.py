@@ -1,0 +1,198 @@
+"""The machine along the stroke of one or two axes."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import Error, InputError
+from ..model.loads import Case
+from ..model.machine import Model
+from . import misfit
+from .designs import solve_designs
+from .machine import Machine
+from .modes import solve_modes
+from .results import FORMAT, plain
+from .sizing.checks import Checks
+from .statics import case_results, solve_loads, solve_statics
+from .workshop import Options, Workshop
+
+T = TypeVar("T")
+Watch = Callable[[Iterable[Any], int], Iterable[Any]]
+"""Shows the progress through so many items."""
+_SPARE = 3
+"""Modes beyond those wanted, into which a tracked one may climb."""
+
+
+def along_stroke(
+    model: Model,
+    positions: Mapping[str, Floats],
+    options: Options,
+    workshop: Workshop,
+    analyse: Callable[[Machine], T],
+    watch: Watch,
+) -> list[T]:
+    """The analysis at every combination of positions, the last axis moving fastest. No body is factorised twice."""
+    combinations = itertools.product(*positions.values())
+    models = [
+        model.changed({f"axes.{axis}.position": at for axis, at in zip(positions, each, strict=True)})
+        for each in combinations
+    ]
+    results = []
+    for result in watch(solve_designs(models, options, workshop, analyse), len(models)):
+        if isinstance(result, Error):
+            raise result
+        results.append(result)
+    return results
+
+
+def _stacked(items: Sequence[Any], shape: tuple[int, ...]) -> Any:
+    """Like dictionaries of arrays, as one whose arrays start with the positions' indices."""
+    if isinstance(items[0], dict):
+        return {
+            name: _stacked([item[name] for item in items], shape)
+            for name in items[0]
+            if all(name in each for each in items)
+        }
+    return np.reshape(items, (*shape, *np.shape(items[0])))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Mapped:
+    name: str
+    positions: dict[str, Floats]
+    stiffness: dict[str, Floats]
+    frequencies: Floats
+    mode_names: list[str]
+    displacements: dict[str, dict[str, Floats]]
+    loads: dict[str, dict[str, Floats]]
+
+    @classmethod
+    def _of(
+        cls, model: Model, positions: dict[str, Floats], options: Options, workshop: Workshop, watch: Watch
+    ) -> Self:
+        count = 6 if options.modes is None else options.modes
+
+        def analyse(machine: Machine) -> tuple[dict[str, Any], list[Any], list[Floats], list[Floats]]:
+            statics = solve_statics(machine)
+            cases = dict(zip(model.cases, case_results(machine, statics.cases), strict=True))
+            modes, shapes = solve_modes(statics.linear, count and count + _SPARE)
+            figures = {
+                "stiffness": {point: 1 / np.diag(c) for point, c in statics.compliance.items() if c is not None},
+                "displacements": {
+                    name: {p: own.displacement for p, own in case.points.items()} for name, case in cases.items()
+                },
+                "loads": {name: {link: own.force for link, own in case.links.items()} for name, case in cases.items()},
+            }
+            return figures, modes, *_signatures(machine, shapes)
+
+        figures, modes, *signatures = zip(
+            *along_stroke(model, positions, replace(options, modes=count + _SPARE), workshop, analyse, watch),
+            strict=True,
+        )
+        shape = tuple(map(len, positions.values()))
+        orders = _tracked(list(zip(*signatures, strict=True)), shape, count)
+        frequencies = [[own[index].frequency for index in order] for own, order in zip(modes, orders, strict=True)]
+        names = [modes[0][index].name for index in orders[0]]
+        return cls(
+            model.name,
+            positions,
+            frequencies=_stacked(frequencies, shape),
+            mode_names=names,
+            **_stacked(figures, shape),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``fembearing map --json`` prints."""
+        return {"format": FORMAT, **plain(self)}
+
+
+def _signatures(machine: Machine, shapes: Floats) -> tuple[list[Floats], list[Floats]]:
+    """Each body's part of the shapes and of the mass times them, in the unknowns that every position shares."""
+    own = [
+        (body.form, shapes[span], getattr(body, "shared", None))
+        for body, span in zip(machine.bodies.values(), machine.spans.values(), strict=True)
+    ]
+    carried = machine.system.masses @ shapes
+    return [*(part[:count] for _, part, count in own), carried], [
+        *(form.mass(part)[:count] for form, part, count in own),
+        carried,
+    ]
+
+
+def _tracked(
+    signatures: list[tuple[list[Floats], list[Floats]]], shape: tuple[int, ...], count: int
+) -> list[list[int]]:
+    """For each position, which of its modes continues each of the first position's."""
+    from scipy.optimize import linear_sum_assignment
+
+    orders = [list(range(min(count, signatures[0][0][0].shape[1])))]
+    for index in range(1, len(signatures)):
+        before = index - 1 if index % shape[-1] else index - shape[-1]
+        pairs = zip(signatures[before][0], signatures[index][1], strict=True)
+        likeness = sum(old[: len(new)].T @ new[: len(old)] for old, new in pairs)
+        orders.append(linear_sum_assignment(np.asarray(likeness)[orders[before]] ** 2, maximize=True)[1].tolist())
+    return orders
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Misfitted:
+    name: str
+    axis: str
+    positions: Floats
+    loads: dict[str, Floats]
+    motions: dict[str, Floats]
+    life: dict[str, float | None]
+    ideal_life: dict[str, float | None]
+    notes: list[str]
+
+    @classmethod
+    def _of(
+        cls,
+        model: Model,
+        positions: dict[str, Floats],
+        options: Options,
+        workshop: Workshop,
+        profiles: misfit.Profiles,
+        watch: Watch,
+    ) -> Self:
+        if not misfit.has_misfit(model):
+            raise InputError("rail_errors", "no axis has rail errors, and no body a temperature_rise", "State some")
+        ((axis, places),) = positions.items()
+
+        def analyse(machine: Machine) -> dict[str, Any]:
+            gaps = misfit.misfits(machine, profiles)[:, None]
+            (case,) = case_results(
+                machine, solve_loads(machine, machine.loads([Case()]), [f"axes.{axis}.rail_errors"], gaps)
+            )
+            grown = {
+                name: sum(factor @ misfit.growth(machine, port) for port, factor in terms)
+                for name, terms in machine.probes.items()
+            }
+            return {
+                "loads": {name: np.append(own.force, own.moment) for name, own in case.links.items()},
+                "motions": {
+                    name: np.append(own.displacement, own.rotation) + grown[name] for name, own in case.points.items()
+                },
+            }
+
+        figures = _stacked(along_stroke(model, positions, options, workshop, analyse, watch), (len(places),))
+        ideal = {f"axes.{name}.rail_errors": () for name in model.axes} | {
+            f"bodies.{name}.temperature_rise": None for name in model.bodies
+        }
+        workshop.mesh_like = model
+        checks = [Checks._of(Machine(each, options, workshop), profiles) for each in (model, model.changed(ideal))]
+        life, ideal_life = (
+            {name: getattr(own, "life", None) for name, own in each.links.items() if ".block" in name}
+            for each in checks
+        )
+        return cls(model.name, axis, places, figures["loads"], figures["motions"], life, ideal_life, checks[0].notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``fembearing errors --json`` prints."""
+        return {"format": FORMAT, **plain(self)}

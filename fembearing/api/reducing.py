@@ -1,0 +1,91 @@
+"""Reduced bodies."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from .. import units
+from ..analysis.links.network import build_network
+from ..analysis.reduced import ReducedBody
+from ..analysis.workshop import MOST_MODES, Options, meshed_bodies
+from ..errors import InputError
+from ..formats import output
+from ..model import readers
+from ..model.machine import Model, input_files
+from ..view import tables
+from .common import PathLike, Printable, check_output, checked, new_workshop, optional
+
+
+class Reduced(Printable):
+    """A model's flexible bodies, each reduced to its ports and some free modes.
+
+    Statics are exact at the ports, and frequencies are within 0.5 % up to ``limit`` (Hz). They stay valid when
+    stiffnesses, masses and loads change, and are refused when a body, a patch or a block's place does.
+    """
+
+    def __init__(self, bodies: dict[str, tuple[str, ReducedBody]], inputs: list[Path]) -> None:
+        self._bodies, self._inputs = bodies, inputs
+        self.limit = min(body.reduction.limit() for _, body in bodies.values())
+
+    def save(self, path: PathLike) -> None:
+        """Write a .npz file for `load_reduced`."""
+        from ..formats import reduced_file
+
+        check_output(Path(path), [".npz"], self._inputs)
+        with output.writing(Path(path)) as draft:
+            reduced_file.write(draft, self._bodies)
+
+    def _pieces(self) -> list[tables.Piece]:
+        rows = [
+            [
+                name,
+                *map(str, (body.mesh_size.unknowns, len(body.ports), len(body.reduction.squares) - 1)),
+                f"{body.reduction.limit():.0f}",
+            ]
+            for name, (_, body) in self._bodies.items()
+        ]
+        return [tables.Table("Reduced bodies", ["body", "unknowns", "ports", "modes", "good to, Hz"], rows)]
+
+
+def reduce(model: Model, *, bearings: str = "one-spring", limit: float | str | None = None) -> Reduced:
+    """Reduce every flexible body, for use with one bearing model. ``limit`` is the frequency that they must reach."""
+    from ..formats import fingerprints
+
+    options, workshop = Options(bearings=bearings), new_workshop()
+    wanted = optional("limit", readers.Quantity(units.FREQUENCY, "positive"), limit) or 0.0
+    if not (names := meshed_bodies(checked(model), options)):
+        raise InputError(
+            "bodies", "every body is given by its mass, so there is nothing to reduce", "Solve it as it is"
+        )
+    ports, bodies = build_network(model, options.bearings).ports(), {}
+    for name in names:
+        fingerprint, meshed, modes = fingerprints.of_body(model, name), workshop.meshed(model, name, options), 20
+        directions = {port: np.eye(port.size) for port in ports if port.body == name}
+        while (reached := (body := ReducedBody.of(meshed, directions, modes)).reduction.limit()) < wanted:
+            if modes >= MOST_MODES // 2:
+                raise InputError("limit", f"{modes} modes of {name!r} reach only {reached:.0f} Hz", "Ask for less")
+            modes = min(MOST_MODES // 2, int(modes * max(1.5, (wanted / reached) ** 1.5)))
+        bodies[name] = fingerprint, body
+    return Reduced(bodies, input_files(model))
+
+
+def load_reduced(path: PathLike) -> Reduced:
+    """Read what `Reduced.save` wrote."""
+    from ..formats import reduced_file
+
+    return Reduced(reduced_file.read(Path(path)), [])
+
+
+def bodies_for(model: Model, options: Options, reduced: Reduced | None) -> dict[str, ReducedBody]:
+    """The reduced bodies, once they are known to be this model's."""
+    if reduced is None:
+        return {}
+    from ..formats import fingerprints
+
+    for name in meshed_bodies(model, options):
+        if name not in reduced._bodies or reduced._bodies[name][0] != fingerprints.of_body(model, name):
+            cause = "its reduced body is stale: the shape, place, mesh size or material has changed"
+            raise InputError(f"bodies.{name}", cause, "Reduce the model again")
+    return {name: body for name, (_, body) in reduced._bodies.items()}

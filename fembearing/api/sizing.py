@@ -1,0 +1,129 @@
+"""Checks and selection."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from .. import units
+from ..analysis.machine import Machine
+from ..analysis.sizing import selection
+from ..analysis.sizing.checks import Checks
+from ..analysis.workshop import Options
+from ..errors import InputError, under
+from ..model import readers
+from ..model.bearing import Bearing
+from ..model.bearing_model import BearingModel
+from ..model.block import Block
+from ..model.machine import Model
+from ..model.record import refer
+from ..view import plots, sizing, tables
+from .common import Printable, checked, new_profiles, new_workshop, optional, watch
+
+
+class Sizing(Printable, Checks):
+    """``checks`` lists each check's value, limit, margin and verdict, and ``failed`` those that fail.
+
+    The whole ``verdict`` is ``"fail"``, ``"incomplete"`` (some check lacks data) or ``"pass"``. ``links[NAME]`` has
+    each part's ``life`` in metres, its ``static_safety`` and its loads. docs/results.md lists the fields.
+    """
+
+    def _pieces(self) -> list[tables.Piece]:
+        return sizing.of_checks(self)
+
+
+class Selection(Printable, selection.Choice):
+    """``ranked`` has the parts that meet every requirement, smallest first, and ``rejected`` the rest.
+
+    ``next_smaller`` is the largest that is smaller than the first, with what it is ``ruled_out`` by.
+    """
+
+    def _pieces(self) -> list[tables.Piece]:
+        return sizing.of_choice(self)
+
+
+def check(model: Model | BearingModel, **options: Any) -> Sizing:
+    """Check every block and screw over the load cases and the duty cycles, with the options of `solve`.
+
+    The loads come from the model as it is, flexible bodies, rail errors and warm bodies included. For a
+    `BearingModel`, check that bearing.
+    """
+    if isinstance(model, BearingModel):
+        return Sizing._of_bearing(model)
+    return Sizing._of(Machine(checked(model), Options(**options), new_workshop()), new_profiles())
+
+
+def select(
+    model: Model | BearingModel,
+    *,
+    series: str | Iterable[str] = (),
+    axis: str | None = None,
+    life: Any = None,
+    safety: float | None = None,
+    stiffness: Any = None,
+    point: str | None = None,
+    frequency: Any = None,
+    **options: Any,
+) -> Selection:
+    """Try every catalogue block whose name starts with one of ``series`` on an ``axis``, or every rotary bearing.
+
+    ``life`` is a travel (m) or a time with its unit, and ``safety`` the static safety; both default to the model's.
+    ``stiffness`` (N/m) is the least in x, y and z at ``point``, and ``frequency`` (Hz) the lowest mode. Flexible
+    bodies keep the mesh that suits the model's own block.
+    """
+    series = [series] if isinstance(series, str) else list(series)
+    with under("life"):
+        kind = (
+            units.kind_of(life, (units.LENGTH, units.TIME))[0]
+            if isinstance(life, str) or units.is_quantity(life)
+            else units.LENGTH
+        )
+    if isinstance(model, BearingModel):
+        if stiffness or frequency:
+            raise InputError("stiffness", "a bearing is chosen by life, safety, speed and bore", "Leave it out")
+        changes = ({"service.life": life, "service.revolutions": None} if life else {}) | (
+            {"service.static_safety": safety} if safety else {}
+        )
+        return Selection._of(
+            list(selection.bearing_candidates(model.changed(changes), selection.entries(model, Bearing, series)))
+        )
+    if axis is None and len(checked(model).axes) != 1:
+        raise InputError(
+            "axis", "it is not clear which axis to choose blocks for", f"Name one of: {', '.join(model.axes)}"
+        )
+    axis = refer(axis or next(iter(model.axes)), model.axes, "axis", "axis")
+    wanted = {"required_life" if kind is units.TIME else "required_distance": life, "required_static_safety": safety}
+    if model.axes[axis].duty is None and life:
+        raise InputError("life", f"the axis {axis!r} has no duty, so it has no life", f"Add axes.{axis}.duty")
+    if life:
+        wanted = {"required_life": None, "required_distance": None} | wanted
+    if model.axes[axis].duty is not None:
+        model = model.changed(
+            {
+                f"axes.{axis}.duty.{key}": value
+                for key, value in wanted.items()
+                if value or (life and key != "required_static_safety")
+            }
+        )
+    names = [*model.points, *(f"{name}/{each.against}" for name, each in model.points.items() if each.against)]
+    point = refer(point, dict.fromkeys(names), "point", "point") if point else plots.main_point(names)
+    if stiffness and point is None:
+        raise InputError("stiffness", "the model has no point to be stiff at", "Add one")
+    needs = selection.Needs(
+        optional("safety", readers.Number(0.1, 100), safety),
+        point,
+        optional("stiffness", readers.STIFFNESS, stiffness),
+        optional("frequency", readers.Quantity(units.FREQUENCY, "positive"), frequency),
+    )
+    level, workshop, profiles, blocks = (
+        Options(**options),
+        new_workshop(),
+        new_profiles(),
+        selection.entries(model, Block, series),
+    )
+    workshop.mesh_like = model
+    Checks._of(Machine(model, level, workshop), profiles)  # A fault of the model itself is an error, not a rejection.
+    candidates = selection.block_candidates(
+        model, axis, blocks, lambda each: Machine(each, level, workshop), profiles, needs
+    )
+    return Selection._of(list(watch(candidates, len(blocks))))

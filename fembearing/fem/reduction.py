@@ -1,0 +1,69 @@
+"""Component mode synthesis: a free body as its lowest modes, plus what they miss of its response to given loads.
+
+Those attachment shapes make statics exact for the loads. In a mode of the machine, the only error is the inertia
+force on the attachment shapes, which acts on the modes that were left out. So the eigenvalue ω² is too high by at most
+
+    ω² · (the share of the mode's kinetic energy in attachment shapes) / (ω²_cut − ω²)
+
+of itself, where ω_cut is the lowest frequency left out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from . import threads
+from .eigen import lowest_modes
+from .forms import Form
+from .rigid import Inertia
+from .rows import Rows, Stack
+from .system import System
+
+ALLOWED = 0.008
+"""Of an eigenvalue, which is 0.4 % of a frequency."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    inertia: Inertia
+    squares: Floats
+    """ω² of the free modes that are kept, and last of the lowest that is not."""
+    stiffness: Floats
+    """Between the attachment shapes."""
+    mass: Floats
+
+    def shapes(self, chosen: Ints) -> tuple[Floats, Floats]:
+        """Mixes of some attachment shapes that act as further modes: their ω², and the mixes, of unit modal mass."""
+        stiffness, mass = (matrix[np.ix_(chosen, chosen)] for matrix in (self.stiffness, self.mass))
+        size = np.sqrt(np.abs(np.diag(stiffness)))
+        values, vectors = np.linalg.eigh(stiffness / np.outer(size, size))
+        keep = values > 1e-11 * values.max(initial=0)
+        whiten = vectors[:, keep] / np.sqrt(values[keep]) / size[:, None]
+        values, vectors = np.linalg.eigh(whiten.T @ mass @ whiten)
+        values = np.maximum(values, 1e-12 * values.max(initial=0))
+        return 1 / values, whiten @ vectors / np.sqrt(values)
+
+    def limit(self) -> float:
+        """The frequency (Hz) up to which every mode of any machine is within the allowed error."""
+        lowest, cut = self.shapes(np.arange(len(self.mass)))[0].min(initial=1e6 * self.squares[-1]), self.squares[-1]
+        half = ALLOWED * lowest / 2
+        return float(np.sqrt(np.sqrt(half**2 + 2 * half * cut) - half) / (2 * np.pi))
+
+
+def reduce(
+    form: Form, length: float, modes: int, loads: Sequence[Rows], readouts: Sequence[Rows]
+) -> tuple[Reduction, list[Floats]]:
+    """The reduced body, with an attachment shape for each row of ``loads``, and each readout of all its shapes."""
+    system, stack = System([form], [], [], length), Stack(loads, form.size)
+    squares, free = lowest_modes(system, modes + 1, residual=1e-3)
+    free = np.ascontiguousarray(free[:, :-1])
+    with threads.single_blas():
+        attached = system.solve(stack.transposed_part(slice(0, form.size))[1])
+        threads.add_product(attached, free, -(stack @ free).T / squares[:-1, None])
+        stiffness, mass = stack @ attached, threads.inner(attached, form.mass(attached))
+    reduction = Reduction(form.inertia, squares, (stiffness + stiffness.T) / 2, (mass + mass.T) / 2)
+    return reduction, [np.hstack([rows @ free, rows @ attached]) for rows in readouts]

@@ -1,0 +1,93 @@
+"""Saved reduced bodies: a NumPy .npz archive of plain arrays, with a JSON header. Nothing in it is pickled."""
+
+from __future__ import annotations
+
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..analysis.bodies import Found
+from ..analysis.reduced import ReducedBody, ReducedPort
+from ..analysis.results import MeshSize
+from ..errors import InputError
+from ..fem.reduction import Reduction
+from ..fem.region import Region
+from ..fem.rigid import Inertia
+from ..text import read_bytes
+
+FORMAT = 1
+_KIND = "fembearing reduced bodies"
+_LARGEST = 1_000_000_000
+
+Saved = dict[str, tuple[str, ReducedBody]]
+"""By name: each body's fingerprint, and the body."""
+
+
+def write(path: Path, bodies: Saved) -> None:
+    header: dict[str, Any] = {"kind": _KIND, "format": FORMAT, "bodies": {}}
+    arrays: dict[str, Any] = {}
+    for index, (name, (fingerprint, body)) in enumerate(bodies.items()):
+        reduction, ports = body.reduction, body.ports.values()
+        header["bodies"][name] = {
+            "fingerprint": fingerprint,
+            "mass": reduction.inertia.mass,
+            "mesh": asdict(body.mesh_size),
+            "notes": body.notes,
+            "ports": [
+                {"identity": identity, "attachments": port.attachments.tolist(), "area": port.found.area}
+                for identity, port in body.ports.items()
+            ],
+        }
+        own = {"centre": reduction.inertia.centre, "inertia": reduction.inertia.tensor, "squares": reduction.squares}
+        own |= {"stiffness": reduction.stiffness, "mass": reduction.mass}
+        for number, port in enumerate(ports):
+            region = port.found.region
+            own |= {
+                f"readout{number}": port.readout,
+                f"box{number}": np.vstack([region.centre, region.size, region.axes]),
+            }
+        arrays |= {f"{index}/{key}": value for key, value in own.items()}
+    with path.open("wb") as file:
+        np.savez_compressed(file, header=json.dumps(header), **arrays)
+
+
+def read(path: Path) -> Saved:
+    data = io.BytesIO(read_bytes(path, _LARGEST))
+    try:
+        if sum(entry.file_size for entry in zipfile.ZipFile(data).infolist()) > _LARGEST:
+            raise ValueError("too large")
+        data.seek(0)
+        with np.load(data, allow_pickle=False) as archive:
+            header = json.loads(str(archive["header"]))
+            if header["kind"] == _KIND and header["format"] != FORMAT:
+                raise InputError(str(path), f"this is format {header['format']}, not {FORMAT}", "Upgrade fembearing")
+            return {
+                name: (entry["fingerprint"], _body(entry, archive, index))
+                for index, (name, entry) in enumerate(header["bodies"].items())
+            }
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, OSError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error):
+        raise InputError(str(path), "this is not a whole file of reduced bodies", "Reduce the model again") from None
+
+
+def _body(entry: dict[str, Any], archive: Any, index: int) -> ReducedBody:
+    def array(key: str) -> Any:
+        return archive[f"{index}/{key}"]
+
+    ports = {}
+    for number, port in enumerate(entry["ports"]):
+        box = array(f"box{number}")
+        found = Found(Region(box[0], box[1], box[2:]), port["area"])
+        ports[port["identity"]] = ReducedPort(
+            array(f"readout{number}"), np.array(port["attachments"], dtype=int), found
+        )
+    inertia = Inertia(entry["mass"], array("centre"), array("inertia"))
+    reduction = Reduction(inertia, array("squares"), array("stiffness"), array("mass"))
+    return ReducedBody(reduction, ports, MeshSize(**entry["mesh"]), entry["notes"])

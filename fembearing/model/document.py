@@ -1,0 +1,35 @@
+"""What a whole file describes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from ..errors import under
+from ..parts import catalogue
+from . import readers as read
+from .record import PYTHON, Record, Source, key
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Document(Record):
+    """``catalogues`` are the user's own CSV files, which names are looked up in before the built-in ones."""
+
+    name: str = key(read.text, "")
+    catalogues: tuple[Path, ...] = key(read.OneOrMany(read.path), ())
+
+    def _source(self) -> Source:
+        with under("catalogues"):
+            own = read.OneOrMany(read.path)(self.catalogues, PYTHON)
+            if own:
+                catalogue.entries("support", own)  # A faulty file is reported even if nothing is looked up in it.
+        return Source(catalogues=own)
+
+    def _with_origin(self, origin: Path) -> Self:
+        """Remember the file that this was read from, so that no output replaces it. It is no part of the value."""
+        self._set("_origin", origin.absolute())
+        return self
+
+    def _files(self) -> list[Path]:
+        return [*self.catalogues, *([vars(self)["_origin"]] if "_origin" in vars(self) else [])]

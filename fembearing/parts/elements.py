@@ -1,0 +1,144 @@
+"""Rolling elements between two rigid parts: their loads for a relative motion (ux, uy, uz, rx, ry, rz).
+
+Bearings, sets and guide blocks are all such collections. They differ only in where the elements lie and how they press.
+The stored energy is convex in the motion, which is why `equilibrium.settle` converges from anywhere.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Floats
+
+
+class Law(Protocol):
+    def __call__(self, approach: Floats, /) -> tuple[Floats, Floats]:
+        """The load and its slope, for approaches that are all positive."""
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    constant: float
+    exponent: float
+
+    def __call__(self, approach: Floats) -> tuple[Floats, Floats]:
+        secant = self.constant * approach ** (self.exponent - 1)
+        return secant * approach, self.exponent * secant
+
+    def approach(self, load: float) -> float:
+        return float((load / self.constant) ** (1 / self.exponent))
+
+    def in_series(self, other: PowerLaw) -> PowerLaw:
+        return PowerLaw((self.approach(1) + other.approach(1)) ** -self.exponent, self.exponent)
+
+
+@dataclass(frozen=True)
+class LogLaw:
+    """approach = compliance · load · ln(reference / load)"""
+
+    compliance: float
+    reference: float
+
+    def __call__(self, approach: Floats) -> tuple[Floats, Floats]:
+        from scipy.special import lambertw
+
+        # The relation turns back at loads far beyond any real one. Continue it as a straight line from before there.
+        knee = 3 * np.exp(-3) * self.compliance * self.reference
+        logarithm = -lambertw(-np.minimum(approach, knee) / (self.compliance * self.reference), -1).real
+        slope = 1 / (self.compliance * (logarithm - 1))
+        return self.reference * np.exp(-logarithm) + slope * np.maximum(approach - knee, 0), slope
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """Elements with one law.
+
+    ``maps`` (elements, k, 6) and ``start`` (elements, k) give each element's vector for a motion. With k = 1 that is
+    the approach. With k = 2 it is the axial and radial distance between the centres of a ball's two grooves, so that
+    the contact angle follows the motion, and the approach is its length less ``reach``.
+    """
+
+    maps: Floats
+    start: Floats
+    law: Law
+    reach: float = 0.0
+    one_sided: bool = False
+    """Whether the grooves have a shoulder on one side only."""
+    slices: int = 1
+    """Entries that make up one roller."""
+
+    def moved(self, transform: Floats, offset: Floats | None = None) -> Row:
+        """The row, for a motion m that is ``transform @ m + offset`` in its present frame."""
+        return replace(
+            self, maps=self.maps @ transform, start=self.start + (0 if offset is None else self.maps @ offset)
+        )
+
+    def loads(self, motion: Floats) -> Floats:
+        """On each ball or roller."""
+        return np.asarray(self._contacts(motion)[0].reshape(-1, self.slices).sum(axis=1))
+
+    def angles(self, motion: Floats) -> Floats:
+        """Each ball's contact angle."""
+        normals = self._contacts(motion)[2]
+        return np.asarray(np.arctan2(normals[:, 0], normals[:, -1]))
+
+    def respond(self, motion: Floats) -> tuple[Floats, Floats]:
+        loads, slopes, normals, swing = self._contacts(motion)
+        lines = np.einsum("ek,ekm->em", normals, self.maps)
+        tangent = (lines.T * slopes) @ lines
+        if self.maps.shape[1] == 2:
+            across = np.einsum("ek,ekm->em", normals[:, ::-1] * [1, -1], self.maps)
+            tangent += (across.T * (loads * swing)) @ across
+        return loads @ lines, tangent
+
+    def _contacts(self, motion: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Each element's load, its slope, its direction, and how fast that direction turns."""
+        vectors = self.start + self.maps @ motion
+        if vectors.shape[1] == 1:
+            approach, normals, swing = vectors[:, 0], np.ones_like(vectors), np.zeros(len(vectors))
+        else:
+            inside = np.maximum(vectors, [0 if self.one_sided else -np.inf, 0])
+            length = np.maximum(np.hypot(*inside.T), 1e-30)
+            approach, normals, swing = (
+                length - self.reach,
+                inside / length[:, None],
+                (inside == vectors).all(axis=1) / length,
+            )
+        loads, slopes = np.zeros((2, len(vectors)))
+        touching = approach > 1e-30
+        loads[touching], slopes[touching] = self.law(approach[touching])
+        return loads, slopes, normals, swing
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """``size`` is the radius that turns a rotation into a length."""
+
+    rows: tuple[Row, ...]
+    size: float
+    play: float
+    """A motion beyond which the parts have come apart."""
+    resting: Floats | None = None
+    """The wrench of a preload that something else reacts, and that so takes no part in the machine's balance."""
+
+    def respond(self, motion: Floats) -> tuple[Floats, Floats]:
+        """The wrench that holds the moving part in this position, and the 6 × 6 tangent stiffness."""
+        wrenches, tangents = zip(*(row.respond(motion) for row in self.rows), strict=True)
+        return np.sum(wrenches, axis=0) - (0 if self.resting is None else self.resting), np.sum(tangents, axis=0)
+
+    def moved(self, transform: Floats, offset: Floats | None = None) -> Elements:
+        resting = None if self.resting is None else transform.T @ self.resting
+        return replace(self, rows=tuple(row.moved(transform, offset) for row in self.rows), resting=resting)
+
+    def balanced(self) -> Elements:
+        """With no net wrench at rest."""
+        return replace(self, resting=replace(self, resting=None).respond(np.zeros(6))[0])
+
+
+def lines(points: Floats, directions: Floats) -> Floats:
+    """The (elements, 1, 6) map from a motion to the movement of points along directions."""
+    points, directions = np.broadcast_arrays(points, directions)
+    return np.concatenate([directions, np.cross(points, directions)], axis=-1).reshape(-1, 1, 6)

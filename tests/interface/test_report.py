@@ -1,0 +1,82 @@
+"""The report, in a real browser."""
+
+import os
+import shutil
+
+import pytest
+from machines import coarse, random_machine, require
+
+import fembearing as fb
+from fembearing.formats import model_file
+from fembearing.view import graphics as drivers
+
+HOSTILE = '</script><img src="http://127.0.0.1:9/x" onerror="document.title=1"> $x$ & "'
+
+
+@pytest.fixture(scope="module")
+def browser():
+    require(path := shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, env=dict(os.environ))
+
+
+def test_the_page_works_offline_turns_animates_and_prints(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr(drivers, "_driver", lambda: None)
+    model = coarse("table", 0.2)
+    fb.report(
+        model.changed({"name": HOSTILE, f"cases.{HOSTILE.replace('.', '')}": model.cases["cutting"]}),
+        tmp_path / "r.html",
+    )
+    page, requests, errors = browser.new_page(), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("console", lambda message: errors.append(message.text))
+    page.goto((tmp_path / "r.html").as_uri())
+    assert page.title() == page.inner_text("h1") == HOSTILE
+    assert page.inner_text(".verdict").startswith("PASS")
+    assert page.locator("h2").all_inner_texts()[0] == "Stiffness"
+    assert page.evaluate("document.images[0].naturalWidth") > 100
+
+    def picture():
+        return page.evaluate("document.getElementById('view').toDataURL()")
+
+    pictures = [picture()]
+    page.locator("#view").hover()
+    page.mouse.down()
+    page.mouse.move(300, 300, steps=3)
+    page.mouse.up()
+    pictures.append(picture())
+    page.select_option("#state", index=3)
+    for _ in range(2):
+        page.wait_for_timeout(200)
+        pictures.append(picture())
+    assert len(set(pictures)) == 4 and page.inner_text("#caption").startswith("Mode 2")
+    assert page.pdf().startswith(b"%PDF")
+    assert not errors and all(url.startswith(("file:", "data:")) for url in requests)
+
+
+def test_a_report_says_what_it_could_not_work_out(tmp_path):
+    fb.report(fb.Model(bodies={"b": fb.plate(1, 1, 1, mesh_size=1)}), tmp_path / "free.html")
+    assert "Not worked out: axes: the model has no axis" in (tmp_path / "free.html").read_text(encoding="utf-8")
+    fb.report(random_machine(0), tmp_path / "rigid.html")
+    assert "INCOMPLETE" in (tmp_path / "rigid.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", [name for name in model_file.examples() if name != "bearing"])
+def test_every_starter_runs_and_is_never_written_over_a_file(run, tmp_path, name):
+    assert run("new", name, tmp_path / "m.toml")[0] == 0
+    assert run("new", name, tmp_path / "m.toml")[0] == 2
+    assert run("check", tmp_path / "m.toml", "--rigid")[0] == 0
+    assert fb.solve(coarse(name), modes=1).notes == []
+
+
+def test_results_show_as_tables_in_a_notebook():
+    assert "&lt;/script&gt;" in (shown := fb.solve(random_machine(0).changed({"name": HOSTILE}))._repr_html_())
+    assert "<table>" in shown and "<img" not in shown
+
+
+def test_a_misplaced_patch_is_shown_and_named(tmp_path, graphics):
+    faults = fb.preview(coarse("table").changed({"points.tool.patch.centre[2]": 0.09}), screenshot=tmp_path / "p.png")
+    assert len(faults) == 1 and faults[0].startswith("points.tool.patch") and (tmp_path / "p.png").stat().st_size > 9999

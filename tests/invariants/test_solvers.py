@@ -1,0 +1,94 @@
+"""The iterative path gives what the direct one gives, or falls back to it."""
+
+import numpy as np
+import pytest
+from machines import assert_same, stack, table
+
+import fembearing as fb
+from fembearing.fem import cholesky, iterative, memory, meshed, threads
+from fembearing.fem.boxes import Grid
+from fembearing.fem.elements import TET10
+from fembearing.fem.quality import oriented
+from fembearing.fem.subdivide import quadratic
+
+
+def tetrahedra(path, size, counts, bulge=0.0):
+    """A block on z = 0, as a file. ``bulge`` curves its edges."""
+    import meshio
+
+    lines = [np.linspace(-side / 2, side / 2, count + 1) for side, count in zip(size, counts, strict=True)]
+    bricks = Grid((*lines[:2], lines[2] + size[2] / 2), np.ones(counts, dtype=bool)).mesh()
+    split = [(0, 1, 2, 6), (0, 2, 3, 6), (0, 3, 7, 6), (0, 7, 4, 6), (0, 4, 5, 6), (0, 5, 1, 6)]
+    mesh = oriented(quadratic(bricks.points, bricks.cells[:, split].reshape(-1, 4), TET10))
+    mesh.points[:, 1] += bulge * np.sin(15 * mesh.points[:, 0])
+    meshio.write(path, meshio.Mesh(mesh.points, [("tetra10", mesh.cells)]))
+    return {"file": path, "material": "steel"}
+
+
+@pytest.fixture(scope="module")
+def model(tmp_path_factory):
+    body = tetrahedra(tmp_path_factory.mktemp("tets") / "t.vtu", (0.6, 0.4, 0.03), (15, 10, 1), bulge=0.01)
+    return table().changed({"bodies.table": body, "points.tool.mass": 20, "cases.cutting.weight": True})
+
+
+@pytest.fixture
+def no_fallback(monkeypatch):
+    def refuse(self, if_it_fits=False):
+        assert self.exact, "the iteration fell back"
+
+    monkeypatch.setattr(meshed.MeshedForm, "make_exact", refuse)
+
+
+@pytest.mark.parametrize(
+    ("options", "portable"),
+    [({}, "0"), ({}, "1"), ({"bearings": "solid"}, "0"), ({"bearings": "four-springs", "stiffen": 1e4}, "1")],
+)
+def test_iterative_equals_direct(model, options, portable, monkeypatch, no_fallback):
+    monkeypatch.setenv("FEMBEARING_PORTABLE", portable)
+    assert_same(*(fb.solve(model, modes=10, solver=solver, **options) for solver in ("iterative", "direct")), 1e-6)
+
+
+def test_free_cubes_keep_every_repeated_mode(tmp_path, no_fallback):
+    body = tetrahedra(tmp_path / "c.vtu", (1, 1, 1), (3, 3, 3))
+    one = fb.solve(fb.Model(bodies={"a": body}), modes=9, solver="direct").frequencies
+    four = fb.solve(fb.Model(bodies=dict.fromkeys("abcd", body)), modes=36, solver="iterative").frequencies
+    np.testing.assert_allclose(four, np.repeat(one, 4), rtol=1e-6)
+
+
+def test_a_thin_plate_and_slender_bricks_still_give_the_direct_answer(tmp_path):
+    plate = fb.Model(bodies={"a": tetrahedra(tmp_path / "p.vtu", (1, 0.8, 0.002), (8, 7, 1))})
+    for model in (plate, stack()):
+        assert_same(*(fb.solve(model, modes=9, solver=solver) for solver in ("iterative", "direct")), 1e-6)
+
+
+def test_an_iteration_that_gives_up_falls_back_or_fails_loudly(model, monkeypatch):
+    direct = fb.solve(model, solver="direct")
+    monkeypatch.setattr(iterative, "_STEPS", 2)
+    assert_same(fb.solve(model, solver="iterative"), direct, 1e-9)
+    monkeypatch.setattr(meshed._Inverse, "try_direct", lambda _: False)
+    with pytest.raises(fb.SolverError, match="did not converge"):
+        fb.solve(model)
+
+
+def test_threads_change_nothing(monkeypatch):
+    monkeypatch.setattr(threads, "cores", lambda: 1)
+    alone = fb.solve(table(0.07))
+    monkeypatch.setattr(threads, "cores", lambda: 3)
+    monkeypatch.setattr(threads, "_ROWS", 1000)
+    monkeypatch.setattr(cholesky, "_THREADED", 0)
+    assert_same(fb.solve(table(0.07)), alone, 1e-9)
+
+
+@pytest.mark.parametrize("size", [2e-3, 1e-9])
+def test_a_mesh_too_large_is_refused_with_a_size_that_fits(size, monkeypatch):
+    monkeypatch.setattr(memory, "available", lambda: 2e8)
+    with pytest.raises(fb.InputError, match=r"bodies\.table\.mesh_size: about .* unknowns would take .* GB") as error:
+        fb.solve(table(size))
+    suggested = error.value.remedy.split('"')[1]
+    assert fb.solve(table(suggested), modes=0).meshes["table"].unknowns > 15_000
+
+
+def test_a_mesh_file_too_large_is_refused(model, monkeypatch):
+    monkeypatch.setenv("FEMBEARING_MEMORY_GB", "0.001")
+    with pytest.raises(fb.InputError, match="mesh_size of about"):
+        fb.solve(model)
