@@ -181,10 +181,10 @@ def _split(value: str, kind: Kind) -> tuple[float, str]:
     if match is None or re.match(r"[^A-Za-z]*[²³¹⁰-⁹¼-¾]", value):
         raise InputError("", f"cannot read {quoted(value)} as a number with a unit", remedy)
     sign, digits, exponent = match.groups()
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits) or re.match(r"[.,]\d", text[match.end() :]):
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits) or len(re.findall("[.,]", digits)) > 1:
         cause = f"{quoted(value)} is ambiguous: its separator may mark thousands or decimals"
         raise InputError("", cause, "Write the number with a decimal point and no thousands separator")
-    if re.match(r"\d(?!/[^\d])", unit_text := text[match.end() :].strip()):
+    if re.match(r"[.,]\d|\d(?!/[^\d])", unit_text := text[match.end() :].strip()):
         raise InputError("", f"cannot read {quoted(value)} as one number with a unit", remedy)
     if not unit_text:
         raise InputError("", f"{quoted(value)} has no unit", remedy)

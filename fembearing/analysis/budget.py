@@ -18,7 +18,7 @@ from .workshop import Options, Workshop, meshed_bodies
 
 @dataclass(frozen=True)
 class Share:
-    """A ``part``'s ``share`` of the whole, and the ``gain`` in stiffness or frequency if it alone were twice as stiff."""
+    """A ``part``'s ``share`` of the whole, and the ``gain`` in stiffness or frequency from doubling it alone."""
 
     part: str
     share: float
@@ -36,7 +36,7 @@ class Shares:
 
     @classmethod
     def _of(cls, model: Model, options: Options, workshop: Workshop) -> Self:
-        def analyse(machine: Machine) -> Self:
+        def analyse(machine: Machine) -> Any:
             statics = solve_statics(machine)
             base = statics.linear
             modes, shapes = solve_modes(base)

@@ -29,7 +29,7 @@ _RANGE = np.log(1e4)
 
 @dataclass(frozen=True)
 class Parameter:
-    """The ``start`` and the fitted ``value`` in the SI ``unit``, and its 95 % interval; none if it is not determined."""
+    """The ``start`` and the fitted ``value`` in the SI ``unit``, and its 95 % interval if it has one."""
 
     start: float
     value: float
@@ -141,9 +141,8 @@ def _predicted(machine: Machine, data: Sequence[Measurement]) -> Floats:
         with under(f"measurements[{index}]"):
             if each.mode is None:
                 compliance = statics.compliance[refer(each.point or "", statics.compliance, "point", "point")]
-                values.append(
-                    0.0 if compliance is None else 1 / (each.direction @ compliance @ np.array(each.direction))
-                )
+                way = np.array(each.direction)
+                values.append(0.0 if compliance is None else 1 / (way @ compliance @ way))
             else:
                 values.append(modes[each.mode - 1].frequency if each.mode <= len(modes) else 0.0)
             if not values[-1]:

@@ -25,6 +25,8 @@ from .workshop import MOST_MODES
 ASSUMED_DAMPING = 0.02
 _REACH = 2.0
 """Modes are kept up to this many times the highest frequency."""
+_WHOLE = 120
+"""A machine with no more unknowns than this is taken whole."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,19 @@ def _modes(machine: Machine, highest: float | None) -> tuple[Floats, Floats, flo
         count = min(MOST_MODES // 2, int(count * np.clip((_REACH * highest / frequencies[-1]) ** 1.3, 1.5, 4)))
 
 
+def _basis(machine: Machine, squares: Floats, shapes: Floats, loads: Floats) -> tuple[Floats, Floats]:
+    """Shapes that span the response, each with the load that causes it, so that no stiffness matrix is needed."""
+    system = machine.system
+    if system.size <= _WHOLE:
+        return np.eye(system.size), system.stiffness(np.eye(system.size))
+    basis, forces = [shapes], [system.mass(shapes) * squares]
+    for _ in range(2):
+        loads = loads - forces[0] / squares @ (shapes.T @ loads)
+        basis, forces = [*basis, system.solve(loads)], [*forces, loads]
+        loads = system.mass(basis[-1])
+    return np.hstack(basis), np.hstack(forces)
+
+
 class _Projected:
     """In coordinates of unit mass, with the diagonal stiffness ``squares``."""
 
@@ -115,25 +130,9 @@ class _Projected:
         losses = np.concatenate([np.full(len(link.root), link.loss_factor) for link in links])
         own = {name: material_of(model, name).loss_factor for name, body in machine.bodies.items() if body.mesh_size}
         hysteretic = losses.any() or any(own.values())
-        loads = np.hstack(
-            [
-                probes,
-                viscous.transposed_part(everything)[1],
-                *([system.springs.transposed_part(everything)[1]] * int(hysteretic)),
-            ]
-        )
-        # Each shape is kept with the load that causes it, so that no stiffness matrix is needed.
-        basis, forces = [shapes], [system.mass(shapes) * squares]
-        for _ in range(2):
-            loads = loads - forces[0] / squares @ (shapes.T @ loads)
-            basis, forces = [*basis, system.solve(loads)], [*forces, loads]
-            loads = system.mass(basis[-1])
-        vectors, causes = np.hstack(basis), np.hstack(forces)
-        if len(squares) < 16:  # These are all the modes there are: only what has no mass is left.
-            vectors, causes = np.hstack([shapes, system.solve(probes)]), np.hstack([forces[0], probes])
-            vectors, causes = (
-                (np.eye(system.size), system.stiffness(np.eye(system.size))) if system.size < 400 else (vectors, causes)
-            )
+        loads = [probes, viscous.transposed_part(everything)[1]]
+        loads += [system.springs.transposed_part(everything)[1]] if hysteretic else []
+        vectors, causes = _basis(machine, squares, shapes, np.hstack(loads))
         stiffness = vectors.T @ causes
         size = np.sqrt(np.maximum(np.diag(stiffness), 1e-300))
         values, mix = np.linalg.eigh((stiffness + stiffness.T) / 2 / np.outer(size, size))

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import units
 from ..analysis.budget import Shares
+from ..analysis.links.blocks import preload_of
 from ..analysis.machine import Machine
 from ..analysis.response import Harmonic
 from ..analysis.stroke import Mapped, Misfitted
@@ -18,6 +19,7 @@ from ..arrays import Floats
 from ..errors import InputError, under
 from ..formats import output, responses
 from ..model import readers
+from ..model.axis import guides_of
 from ..model.machine import Model, input_files
 from ..model.record import PYTHON, refer
 from ..view import machines, plots, tables
@@ -144,18 +146,12 @@ def rail_errors(
 
     Blocks are nonlinear unless ``bearings`` says otherwise or one has no known preload: one spring cannot feel twist.
     """
-    from ..analysis.links.blocks import preload_of
-    from ..model.axis import guides_of
-
     known = all(preload_of(guide.block) for each in checked(model).axes.values() for _, guide in guides_of(each))
-    level = Options(**options | {"bearings": options.get("bearings") or ("nonlinear" if known else "four-springs")})
-    axis = axis or next((name for name, each in model.axes.items() if each.rail_errors), None)
-    if (
-        isinstance(axis := axis or next(iter(model.axes), None), str)
-        and axis in model.axes
-        and model.axes[axis].stroke is None
-    ):
-        axis = {axis: [model.axes[axis].position]}
+    options["bearings"] = options.get("bearings") or ("nonlinear" if known else "four-springs")
+    level = Options(**options)
+    axis = axis or next((name for name, each in model.axes.items() if each.rail_errors), next(iter(model.axes), None))
+    if isinstance(axis, str) and model.axes[name := refer(axis, model.axes, "axis", "axes")].stroke is None:
+        axis = {name: [model.axes[name].position]}
     positions = _positions(model, axis, count or 41, 1)
     return RailErrors._of(model, positions, level, new_workshop(), new_profiles(), watch)._from(input_files(model))
 

@@ -66,7 +66,7 @@ def straightness(path: PathLike, *, diameter: Any = None, lead: Any = None, colu
 
 
 def positioning(path: PathLike) -> Positioning:
-    """Accuracy, reversal and repeatability, from a CSV file with the columns target, direction, and measured or error."""
+    """Accuracy, reversal and repeatability, from a CSV file of target, direction, and measured or error."""
     return Positioning._of(*measured.read_runs(Path(path)))._from([Path(path)])
 
 

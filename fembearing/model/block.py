@@ -120,5 +120,6 @@ def check_stiffness_known(block: Block) -> None:
     for way in ("vertical", "lateral") if block.way is None and block.nominal_preload is None else ():
         if getattr(block, f"{way}_stiffness") is None and getattr(block, f"E_{way}") is None:
             start = f'catalogue = "{block.name}", ' if block.name else ""
-            remedy = f'State it: block = {{ {start}{way}_stiffness = "400 N/um", … }}, or give a nominal_preload to estimate it'
+            stated = f'block = {{ {start}{way}_stiffness = "400 N/um", … }}'
+            remedy = f"State it: {stated}, or give a nominal_preload to estimate it"
             raise InputError(f"{way}_stiffness", f"{block.name or 'the block'} has no {way} stiffness", remedy)

@@ -15,6 +15,7 @@ LOADED = 0.68
 WAYS = ("crossed-rollers", "balls-in-v", "rollers-on-flat", "balls-on-flat", "cam-follower", "ball-bushing")
 _PER_ROW = 12
 _GROOVE = 0.52
+_FITTED = 1.1
 _STEEL = 207e9 / (2 * 0.91)
 
 
@@ -48,9 +49,9 @@ def profile_block(
 
 
 def estimated_stiffness(length: float, rail_width: float, preload: float, rollers: bool) -> float:
-    """Of a four-row block at 45° with elements a sixth of the rail's width across, and as soft again in its body.
+    """Of a four-row block at 45° with elements a sixth of the rail's width across.
 
-    For the THK HSR blocks, whose stiffness is published, this is within a quarter of it.
+    One factor is fitted to the THK HSR blocks, whose stiffness is published. It puts them all within a sixth.
     """
     diameter = rail_width / 6
     count = LOADED * length / diameter
@@ -59,10 +60,7 @@ def estimated_stiffness(length: float, rail_width: float, preload: float, roller
     else:
         one = PowerLaw(float(hertz.point_constant((2 / diameter, (2 - 1 / _GROOVE) / diameter), _STEEL)), 1.5)
     approach = one.in_series(one).approach(preload / (2 * count * math.sin(math.pi / 4))) / math.sin(math.pi / 4)
-    return _BODY * 2 * one.exponent * preload / approach
-
-
-_BODY = 0.9
+    return _FITTED * 2 * one.exponent * preload / approach
 
 
 def way(

@@ -62,7 +62,7 @@ def contact_factor(touching: int) -> float:
 
 def mean_load(loads: ArrayLike, weights: ArrayLike, exponent: float) -> float:
     """The steady load that does the same damage. ``weights`` are distances or revolutions."""
-    return float(np.average(np.abs(loads) ** exponent, weights=weights) ** (1 / exponent))
+    return float(np.average(np.abs(loads) ** exponent, weights=np.asarray(weights)) ** (1 / exponent))
 
 
 def rating_life(rating: float, load: float, exponent: float) -> float:

@@ -100,11 +100,8 @@ def _verdict(findings: Findings) -> str:
     )
     if lives:
         shortest = min(lives, key=lambda row: row.value or 0)
-        lines.append(
-            f"The shortest {shortest.check} is that of {shortest.part}: {number(1e-3 * (shortest.value or 0), 3)} km.".replace(
-                "unlimited km", "unlimited"
-            )
-        )
+        life = "unlimited" if shortest.value == float("inf") else f"{number(1e-3 * (shortest.value or 0), 3)} km"
+        lines.append(f"The shortest life is {life} ({shortest.part}, {shortest.check}).")
     lines += [] if isinstance(findings.comparison, str) else [findings.comparison.verdict]
     kind = "" if isinstance(checks, str) else checks.verdict
     return f'<div class="verdict {kind}">{as_html(lines)}</div>'

@@ -22,9 +22,11 @@ SAVED = {
     "Windows-1252 and CRLF": lambda text: text.replace("/um", "/µm").replace("\n", "\r\n").encode("cp1252"),
 }
 TYPED = [
-    ("N/um", "N/\u03bcm"), ("kg/m^3", "kg/m³"), ("-", "−"), (" N/um", "N/um"), (" kN", "\u00a0KN"), ('"500 N"', '"0,5 kN"'),
+    ("N/um", "N/\u03bcm"), ("kg/m^3", "kg/m³"), ("-", "−"), (" N/um", "N/um"),
+    (" kN", "\u00a0KN"), ('"500 N"', '"0,5 kN"'),
     ('"x"', '"X"'), ('"table"', '"Table"'), ('"ground"', '"GROUND"'), ('"mm"', '"MM"'), ("length =", "Length ="),
-    ("210 GPa", "210000 N/mm2"), ("7850 kg", "7 850 kg"), ("poisson = 0.3", 'poisson = "0,3"'), ("height = ", "height\u00a0= "),
+    ("210 GPa", "210000 N/mm2"), ("7850 kg", "7 850 kg"), ("poisson = 0.3", 'poisson = "0,3"'),
+    ("height = ", "height\u00a0= "),
 ]  # fmt: skip
 
 

@@ -83,9 +83,10 @@ def test_a_gantry_shares_its_load_between_two_drives():
 def test_a_map_equals_full_solutions(tmp_path):
     model = stack().changed({"axes.x.stroke": (-0.16, 0.16), "axes.y.stroke": (0, 0.1)})
     mapped = fb.stroke_map(model, {"y": [0, 0.1], "x": None}, count=4)
-    full = fb.solve(model.changed({"axes.x.position": mapped.positions["x"][2]}))
+    full = fb.solve(model.changed({"axes.x.position": mapped.positions["x"][2]}), modes=12)
     np.testing.assert_allclose(mapped.stiffness["work"][1, 2], 1 / np.diag(full.compliance["work"]), rtol=1e-6)
-    np.testing.assert_allclose(np.sort(mapped.frequencies[1, 2]), full.frequencies[:6], rtol=5e-3)
+    errors = np.abs(mapped.frequencies[1, 2][:, None] / full.frequencies - 1)  # A tracked mode may rise past others.
+    assert errors.min(axis=1).max() < 5e-3 and len(set(errors.argmin(axis=1))) == 6
     assert_close(mapped.loads["cut"]["y.block1"][1, 2], full.cases["cut"].links["y.block1"].force, 1e-6)
     assert len(mapped.plot(tmp_path / "map.png").axes) > 6
 

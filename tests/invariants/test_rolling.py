@@ -153,7 +153,7 @@ def test_a_block_has_its_catalogue_stiffness_and_lifts_off(kind):
 def test_estimated_stiffness_is_near_the_published_one():
     for block in (fb.catalogue_entry(name) for name in fb.catalogue() if name.startswith("HSR") and name != "HSR 15TA"):
         estimate = guides.estimated_stiffness(block.length, block.rail_width, blocks.preload_of(block), rollers=False)
-        assert estimate == pytest.approx(block.vertical_stiffness, rel=0.25)
+        assert estimate == pytest.approx(block.vertical_stiffness, rel=1 / 6)
 
 
 def test_balls_on_a_flat_have_the_stiffness_of_their_contacts():
@@ -184,7 +184,7 @@ def test_a_v_and_a_flat_carry_a_table_until_it_lifts():
 
 def test_a_meshed_machine_on_nonlinear_blocks_has_the_slope_of_its_deflection():
     force = np.array([2000, 3000, 9000])
-    steps = {"up": force + [0, 0, 5], "down": force - [0, 0, 5], "cutting": force}
+    steps = {"up": np.add(force, [0, 0, 5]), "down": np.add(force, [0, 0, -5]), "cutting": force}
     model = table().changed(
         {
             "axes.x.guide.block.preload": 600,

@@ -16,7 +16,7 @@ from ...parts.elements import Elements
 
 @dataclass(frozen=True, eq=False)
 class Assembled:
-    """``preload`` is the force between the opposed rows, and ``lift_off`` the thrust, each way, that relieves one side."""
+    """``preload`` acts between the opposed rows. ``lift_off`` is the thrust, each way, that relieves one side."""
 
     geometry: rotary.Geometry
     elements: Elements

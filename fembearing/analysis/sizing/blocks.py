@@ -104,7 +104,8 @@ def check_block(link: Link, axis: Axis, loads: Loads, notes: list[str]) -> tuple
     distance = math.inf if block.elements == "hydrostatic" else distance
     running = distance / mean_speed(phases) if distance is not None and phases else None
     rows.append(at_least(name, "life", distance, required_distance(duty, phases), "m", needs))
-    rows += [at_least(name, "running life", running, duty and duty.required_life, "s")] if running is not None else []
+    if running is not None and duty:
+        rows.append(at_least(name, "running life", running, duty.required_life, "s"))
     middle = columns[:, columns.shape[1] // 2]
     return BlockSizing(
         distance, running, distance == math.inf, safety, peak, mean, radial[middle], lateral[middle]
@@ -128,7 +129,8 @@ def _moment_loads(block: Block, moments: Floats, axis: str, notes: list[str]) ->
 
 def _touching(axis: Axis) -> list[int]:
     """For each block, how many run end to end with it, itself included."""
-    blocks, counts = blocks_of(axis), {}
+    blocks = blocks_of(axis)
+    counts: dict[int, int] = {}
     for rail in rails_of(axis):
         ordered = sorted(rail, key=lambda index: along(axis, blocks[index][2]))
         runs = [ordered[:1]]

@@ -108,7 +108,7 @@ def link_loads(machine: Machine, profiles: misfit.Profiles) -> Loads:
     stretch = (machine.system.springs @ machine.system.solve(basis)) @ np.transpose(mixes)
     wrenches = link_wrenches(machine, nonlinear.settled(machine, stretch, keys, gaps)[0])
     links = machine.network.links
-    local = {
+    local: dict[str, Floats] = {
         name: np.vstack([links[name].axes @ own[:3], links[name].axes @ own[3:]]) for name, own in wrenches.items()
     }
     return Loads(local, phases, columns, steady, np.flatnonzero(real))

@@ -60,7 +60,8 @@ def check_screw(
     name, duty, arm, drives = link.name, axis.duty, screw.lead / math.tau, len(drives_of(axis))
     phases, forces = loads.phases.get(link.owner, []), loads.wrenches[name][0]
     inertia = screw._inertia + mass / drives * arm**2
-    thrusts = torques = np.zeros(0)
+    thrusts: Floats = np.zeros(0)
+    torques: Floats = np.zeros(0)
     distance = mean = support_life = speed = peak_torque = rms = None
     if duty is not None:
         columns, steady = (
@@ -89,13 +90,9 @@ def check_screw(
         if screw.motor_inertia is None:
             notes.append(f"{name}: the torques leave out the motor's own inertia. Give motor_inertia.")
     peak = float(np.abs([*forces[loads.real], *thrusts]).max())
-    safety = (
-        None
-        if screw.static_rating is None
-        else screw.static_rating / peak
-        if peak > 1e-9 * screw.static_rating
-        else math.inf
-    )
+    safety = None
+    if screw.static_rating is not None:
+        safety = screw.static_rating / peak if peak > 1e-9 * screw.static_rating else math.inf
     running, wanted = distance and distance / mean_speed(phases), required_distance(duty, phases)
     ratio = inertia / screw.motor_inertia if screw.motor_inertia else None
     dn = speed and 1e3 * (screw.pitch_diameter or screw.root_diameter) * speed * 30 / math.pi
@@ -106,7 +103,7 @@ def check_screw(
     rows = [
         at_least(name, "static safety", safety, least_safety(duty), "", "static_rating"),
         at_least(name, "life", distance, wanted, "m", needs("dynamic_rating")),
-        *([at_least(name, "running life", running, duty and duty.required_life, "s")] if running else []),
+        *([at_least(name, "running life", running, duty.required_life, "s")] if running and duty else []),
         at_most(name, "thrust against buckling", peak + max(0, -made.tension), _BUCKLING * made.buckling_load, "N"),
         at_most(name, "speed against whirl", speed, _WHIRL * made.critical_speed, "rad/s", "a duty"),
         at_most(name, "DN", dn, screw.dn_limit, "mm rpm", needs("dn_limit")),
