@@ -41,7 +41,7 @@ def growth(machine: Machine, port: Port) -> Floats:
 def misfits(machine: Machine, profiles: Profiles, positions: Mapping[str, float] | None = None) -> Floats:
     """The stretch of every spring while no body has moved. ``positions`` moves some axes along their rails' errors."""
     model = machine.model
-    rails: dict[str, Any] = {}
+    rails: dict[Any, Any] = {}
     for name, axis in model.axes.items():
         groups, places = rails_of(axis), [along(axis, at) for _, _, at in blocks_of(axis)]
         position = (positions or {}).get(name, axis.position)

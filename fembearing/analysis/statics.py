@@ -16,7 +16,8 @@ from .links.network import Network
 from .machine import Machine, Terms
 from .results import CaseResult, LinkResult, PointResult
 
-_BALANCE = 1e-5
+_BALANCE = 1e-3
+"""Rounding shows first in the forces of the stiffest links. Past this part of the load, no answer is given."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -68,9 +68,17 @@ def lobpcg(system: System, count: int) -> tuple[Floats, Floats]:
         new = system.approximate(residuals)
         active = ~(np.abs(_dots(residuals, new)) <= _MODAL)
         if not active[:count].any():
-            return values[:count], basis[:, :count] / np.sqrt(values[:count])
+            return _polished(system, np.ascontiguousarray(basis[:, :count]))
         new = new if active.all() else np.ascontiguousarray(new[:, active])
     raise NotConverged
+
+
+def _polished(system: System, shapes: Floats) -> tuple[Floats, Floats]:
+    """Project once more from fresh products: those carried along have gathered rounding from the softest modes."""
+    stiffness, mass = (threads.inner(shapes, times(shapes)) for times in (system.stiffness, system.mass))
+    whiten = np.linalg.inv(np.linalg.cholesky((stiffness + stiffness.T) / 2))
+    values, vectors = np.linalg.eigh(whiten @ (mass + mass.T) / 2 @ whiten.T)
+    return values[::-1], threads.product(shapes, np.ascontiguousarray((whiten.T @ vectors / np.sqrt(values))[:, ::-1]))
 
 
 def _ritz(stiffness: Floats, mass: Floats, width: int, active: np.ndarray) -> tuple[Floats, Floats]:
