@@ -143,6 +143,8 @@ def running_torque(
         if bearing.g2 and speed < friction.timken_least_speed(bearing.g2, centipoise, thrust):
             notes.append("The speed is below the range of Timken's formula, so the real torque is higher.")
         return friction.timken(bearing.g1, speed, centipoise, max(thrust, 1.25 * radial * math.tan(shape.angle)))
+    if shape.type == "tapered":
+        notes.append("Palmgren's torque leaves out the sliding at the rib, and can be several times too low. Give g1.")
     steep = shape.angle > math.radians(45)
     static = max(radial, 0.5 * radial + (0.3 if steep else 0.5) * thrust)
     if (rating := bearing.static_rating) is None:

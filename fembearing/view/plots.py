@@ -15,8 +15,8 @@ from .machines import block_peaks
 
 
 def main_point(names: Any) -> str | None:
-    """The first point that is read against another, or else the first."""
-    return next((name for name in names if "/" in name), next(iter(names), None))
+    """The first point that is read against another, or else one named as a tool, or else the first."""
+    return min(names, key=lambda name: ("/" not in name, "tool" not in name.casefold()), default=None)
 
 
 def bode(response: Harmonic, point: str | None = None) -> Any:
@@ -59,7 +59,7 @@ def stroke(mapped: Mapped) -> Any:
         for each, (unit, curves) in zip(axes, groups.items(), strict=True):
             for label, values in curves.items():
                 each.plot(places[0], values, label=literal(label))
-            each.set_ylabel(unit)
+            each.set(ylabel=unit, ylim=(0, 1.08 * each.get_ylim()[1]))
             legend(each)
         axes[-1].set_xlabel(names[0])
     else:

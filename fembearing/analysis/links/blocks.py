@@ -169,6 +169,8 @@ def _notes(block: Block, bearings: str) -> list[str]:
         notes.append(
             f"the block's stiffness, {1e-6 * stiffnesses(block)[0]:.0f} N/µm, is an estimate from the contact model."
         )
+    elif block.source and block.preload and block.way is None and block.preload != block.nominal_preload:
+        notes.append("the block's stiffness is as listed or stated. It is not adjusted to the given preload.")
     if bearings == "nonlinear" and block.elements != "hydrostatic" and not (block.preload or block.nominal_preload):
         notes.append(
             f"the block's preload is assumed to be {_ASSUMED_PRELOAD:.0%} of its dynamic rating. State the real one."
