@@ -1,6 +1,6 @@
 """How long do a static case and ten modes take, here and in CalculiX and NGSolve, on the same mesh?
 
-    python studies/benchmark.py [--sizes 16 9 6.3] [--repeat 3] [--folder DIR]
+    python studies/benchmark.py [--sizes 16 9 6.4] [--repeat 3] [--folder DIR]
 
 Each time is a whole process on all cores, reading the mesh from a file; the best of the repeats counts. The peers get
 the easier problem, with the block footprints clamped and no springs. Needs the extra [step], and, for the peers,
@@ -127,6 +127,8 @@ def at_size(size, folder, repeat, quick):
         "--json",
     ]
     runs = {"fembearing": ([*ours, "solve", "table.toml", "--modes", "10", "--json"], repeat, {})}
+    if not quick:
+        runs["fembearing, portable"] = runs["fembearing"][0], 1, {"FEMBEARING_PORTABLE": "1"}
     if unknowns < 200_000:
         runs["fembearing, sweep of 1000"] = [*ours, *sweep], repeat, {}
     if unknowns < 200_000 and shutil.which("ccx"):
@@ -147,6 +149,15 @@ def start_up(folder, repeat):
     print(f"\nsolve --rigid: {rigid:.2f} s, {rigid / imports:.2f} times the import of numpy, scipy.linalg and pint")
 
 
+def stroke_map(folder):
+    mill = str(Path(__file__).parent.parent / "fembearing" / "examples" / "mill.toml")
+    one, fifty = (
+        measure([sys.executable, "-m", "fembearing", *command, "--modes", "6"], folder, 1)[0]
+        for command in (["solve", mill], ["map", mill, "--axis", "y", "--count", "50"])
+    )
+    print(f"map of 50 positions on the mill's bed: {fifty:.1f} s, {fifty / one:.1f} times one solve")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=float, nargs="+", default=[16, 9, 6.4], help="element sizes in mm")
@@ -160,3 +171,5 @@ if __name__ == "__main__":
         for size in sizes:
             at_size(size, (options.folder or Path(scratch)) / f"{size:g}", repeat, options.quick)
         start_up(scratch, repeat)
+        if not options.quick:
+            stroke_map(scratch)

@@ -48,9 +48,8 @@ for colour, (name, bearing, rows) in zip(
         panel.plot(thrusts, theory, colour, label=f"{name}, theory")
         panel.plot(list(measured[name]), list(measured[name].values()), f"{colour}o", label=f"{name}, measured")
     (stiffness,), (torque,) = running(bearing, np.zeros(1), rows=rows, preload=1500 * LB)
-    print(
-        f"{f'{sum(rows)} rows, {name}':22}{stiffness:10.2f}{torque:8.1f}{sum(rows) * sum(MEASURED_TORQUE[name].values()):16.1f}"
-    )
+    measured_torque = sum(rows) * sum(MEASURED_TORQUE[name].values())
+    print(f"{sum(rows)} rows, {name:14}{stiffness:10.2f}{torque:8.1f}{measured_torque:16.1f}")
 for panel, label in zip(panels, ("axial stiffness, 10⁶ lb/in", "torque, in lb"), strict=True):
     panel.set(xlabel="thrust on one row, lb", ylabel=label, xlim=0, ylim=0)
     panel.grid(alpha=0.3)

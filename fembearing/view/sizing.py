@@ -75,7 +75,8 @@ def of_checks(checks: Checks) -> list[Piece]:
 
 def of_choice(choice: Choice) -> list[Piece]:
     def why(candidate: Candidate) -> str:
-        return f"{candidate.name}, is ruled out by " + "; ".join(map(_named, candidate.ruled_out)) + "."
+        causes = (_named(row).removeprefix(f"{candidate.name} ") for row in candidate.ruled_out)
+        return f"{candidate.name}, is ruled out by {'; '.join(causes)}."
 
     if not choice.ranked:
         assert choice.next_smaller is not None

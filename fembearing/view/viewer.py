@@ -220,9 +220,12 @@ class Viewer:
         eye = 0.65 * right - np.cross(up, right) + 0.65 * up
         # Put the eye in front of the moving body for the left view, and behind it for the right one.
         eye = eye + front * (max(abs(eye @ front), 0.6) * (1 if side == 0 else -1) - eye @ front)
-        centre = self.scene.bounds().mean(axis=0)
+        bounds = self.scene.bounds()
+        # A tall machine stands further off, and clear of the colour bar.
+        centre, distance = bounds.mean(axis=0), 1.9 * self.scene.size + 0.7 * np.ptp(bounds, axis=0) @ np.abs(up)
         self.plotter.subplot(0, side)
-        self.plotter.camera_position = [centre + 2.0 * self.scene.size * eye / np.linalg.norm(eye), centre, up]
+        self.plotter.camera_position = [centre + distance * eye / np.linalg.norm(eye), centre, up]
+        self.plotter.camera.SetWindowCenter(0, -0.06)
         self.plotter.renderer.reset_camera_clipping_range()
         self.plotter.add_axes(color=_INK, viewport=(0, 0.05, 0.17, 0.22))
 

@@ -45,7 +45,7 @@ def _assembled(
     geometry, estimated = geometry_of(bearing)
     if rows is not None and sum(rows) > 1 and bearing.width is None:
         estimated = [*estimated, "width"]
-    notes = (f"The bearing's {', '.join(estimated)}: estimated, and so is its stiffness.",) if estimated else ()
+    notes = (f"The bearing's stiffness rests on an estimate of its {', '.join(estimated)}.",) if estimated else ()
     if rows is None:
         return Assembled(geometry, geometry.elements(), 0.0, None, notes)
     with under("preload"):
