@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from ..arrays import Floats, Ints
 from ..errors import SolverError
 from . import lapack, threads
-from .dissection import Dissection
+from .dissection import Dissection, Front
 
 _THREADED = 1_000_000
 """Blocks in the factor from which threads gain more than they lose by waiting for each other."""
@@ -75,7 +75,7 @@ class Cholesky:
 
     def _factorise(self, matrix: sp.bsr_array, fronts: list[int], updates: dict[int, Floats]) -> None:
         place = np.zeros(len(self._order), dtype=int)
-        for index in fronts:
+        for index, rest in zip(fronts, _stacked(self._fronts, fronts), strict=True):
             front, nodes, rows = self._fronts[index], self._nodes[index], self._panels[index]
             place[nodes] = np.arange(len(nodes))
             own = self._order[front.start : front.stop]
@@ -87,12 +87,35 @@ class Cholesky:
             blocks[np.repeat(np.arange(len(own)), counts)[later], :, place[columns[later]]] = matrix.data[
                 entries[later]
             ]
-            updates[index] = rest = np.zeros((3 * len(front.border),) * 2)
+            updates[index] = rest
+            rest.fill(0)
             for child in front.children:
                 _extend_add(rows, rest, updates.pop(child), place[self._fronts[child].border])
             if len(rows) and not lapack.eliminate(rows, rest):
                 cause = "the stiffness matrix is singular to working precision"
                 raise SolverError("", cause, "Look for extremely thin elements, or parts joined only at an edge")
+
+
+def _stacked(fronts: list[Front], chosen: list[int]) -> list[Floats]:
+    """Room for each chosen front's update. Fresh memory is slow, so an update lies where used-up ones did.
+
+    There are two stacks, and a front is on the one that its children are not on.
+    """
+    side: dict[int, int] = {}
+    for index in reversed(chosen):
+        side |= dict.fromkeys(fronts[index].children, 1 - side.setdefault(index, 0))
+    live: tuple[dict[int, int], ...] = ({}, {})  # Where each update on a stack ends.
+    spans, heights = [], [0, 0]
+    for index in chosen:
+        own, width = side[index], 3 * len(fronts[index].border)
+        start = max(live[own].values(), default=0)
+        live[own][index] = start + width**2
+        heights[own] = max(heights[own], start + width**2)
+        spans.append((own, start, width))
+        for child in fronts[index].children:
+            live[1 - own].pop(child, None)
+    stacks = [np.empty(height) for height in heights]
+    return [stacks[own][start : start + width**2].reshape(width, width) for own, start, width in spans]
 
 
 def _extend_add(rows: Floats, rest: Floats, update: Floats, places: Ints) -> None:

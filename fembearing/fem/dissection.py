@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .mesh import Mesh
 
-_LEAF = 80
+_LEAF = 110
 """Nodes in a piece that is not cut further. Smaller pieces save arithmetic, and cost more calls."""
 
 
