@@ -138,6 +138,7 @@ def to_si(value: Any, kind: Kind) -> float:
     return result
 
 
+@functools.lru_cache(maxsize=4096)
 def unit_size(text: str, kind: Kind, shown: str | None = None) -> float:
     """The SI size of a unit such as ``"mm"``, which must be of the given kind."""
     shown = text if shown is None else shown

@@ -1,6 +1,7 @@
 """A compiled product of a matrix of 3 × 3 blocks with many vectors. It needs numba, from the extra [fast].
 
-SciPy's product handles one entry at a time. This one keeps a block row's sums for several vectors in registers.
+SciPy's product handles one entry at a time. This one keeps a block row's sums for several vectors in vector registers.
+LLVM does not find that form by itself, so the innermost loop is written in its own instructions.
 """
 
 from __future__ import annotations
@@ -8,32 +9,82 @@ from __future__ import annotations
 from typing import Any
 
 import numba
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 
-def _multiply(indptr: Any, indices: Any, data: Any, vectors: Any, result: Any, start: int, stop: int) -> None:
-    width = vectors.shape[2]
+def _row_product(lanes: int) -> Any:
+    """``result[row, :, first:first + lanes]`` from the blocks ``start`` to ``stop``. The arrays are contiguous."""
+    vector = ir.VectorType(ir.DoubleType(), lanes)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        indices, blocks, given, result = (
+            context.make_array(kind)(context, builder, value).data
+            for kind, value in zip(signature.args[:4], arguments, strict=False)
+        )
+        row, start, stop, first, width = arguments[4:]
+        number = width.type
+
+        def element(array: Any, index: Any, size: int, offset: int) -> Any:
+            return builder.gep(array, [builder.add(builder.mul(index, number(size)), number(offset))])
+
+        def run_of(array: Any, node: Any, axis: int) -> Any:
+            line = builder.add(builder.mul(node, number(3)), number(axis))
+            address = builder.gep(array, [builder.add(builder.mul(line, width), first)])
+            return builder.bitcast(address, vector.as_pointer())
+
+        def in_every_lane(value: Any) -> Any:
+            one = builder.insert_element(vector(ir.Undefined), value, ir.IntType(32)(0))
+            return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), lanes)(None))
+
+        sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(3)]
+        with cgutils.for_range(builder, stop, start=start) as loop:
+            node = builder.sext(builder.load(builder.gep(indices, [loop.index])), number)
+            for j in range(3):
+                moved = builder.load(run_of(given, node, j), align=8)
+                for i, total in enumerate(sums):
+                    entry = in_every_lane(builder.load(element(blocks, loop.index, 9, 3 * i + j)))
+                    term = builder.fmul(entry, moved, flags=["contract"])
+                    builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
+        for i, total in enumerate(sums):
+            builder.store(builder.load(total), run_of(result, row, i), align=8)
+
+    def typed(
+        _: Any,
+        indices: Any,
+        blocks: Any,
+        given: Any,
+        result: Any,
+        row: Any,
+        start: Any,
+        stop: Any,
+        first: Any,
+        width: Any,
+    ) -> Any:
+        return numba.void(indices, blocks, given, result, *[numba.int64] * 5), generate
+
+    return intrinsic(typed)
+
+
+_one, _four, _eight = map(_row_product, (1, 4, 8))
+
+
+def _multiply(indptr: Any, indices: Any, blocks: Any, given: Any, result: Any, start: int, stop: int) -> None:
+    width = given.shape[2]
+    lanes = 8 if width >= 8 else 4 if width >= 4 else 1
     for row in range(start, stop):
-        for first in range(0, width, 2):
-            second = min(first + 1, width - 1)
-            x0 = y0 = z0 = x1 = y1 = z1 = 0.0
-            for entry in range(numba.uint64(indptr[row]), numba.uint64(indptr[row + 1])):
-                node, i, j = numba.uint64(indices[entry]), numba.uint64(first), numba.uint64(second)
-                u0, v0, w0 = vectors[node, 0, i], vectors[node, 1, i], vectors[node, 2, i]
-                u1, v1, w1 = vectors[node, 0, j], vectors[node, 1, j], vectors[node, 2, j]
-                a, b, c = data[entry, 0, 0], data[entry, 0, 1], data[entry, 0, 2]
-                x0 += a * u0 + b * v0 + c * w0
-                x1 += a * u1 + b * v1 + c * w1
-                a, b, c = data[entry, 1, 0], data[entry, 1, 1], data[entry, 1, 2]
-                y0 += a * u0 + b * v0 + c * w0
-                y1 += a * u1 + b * v1 + c * w1
-                a, b, c = data[entry, 2, 0], data[entry, 2, 1], data[entry, 2, 2]
-                z0 += a * u0 + b * v0 + c * w0
-                z1 += a * u1 + b * v1 + c * w1
-            result[row, 0, first], result[row, 1, first], result[row, 2, first] = x0, y0, z0
-            result[row, 0, second], result[row, 1, second], result[row, 2, second] = x1, y1, z1
+        for column in range(0, width, lanes):
+            first = min(column, width - lanes)  # The last run may overlap the one before.
+            if lanes == 8:
+                _eight(indices, blocks, given, result, row, indptr[row], indptr[row + 1], first, width)
+            elif lanes == 4:
+                _four(indices, blocks, given, result, row, indptr[row], indptr[row + 1], first, width)
+            else:
+                _one(indices, blocks, given, result, row, indptr[row], indptr[row + 1], first, width)
 
 
 try:
-    multiply = numba.njit(nogil=True, fastmath={"contract"}, cache=True)(_multiply)
+    multiply = numba.njit(nogil=True, cache=True)(_multiply)
 except RuntimeError:  # There is nowhere to keep the compiled code.
-    multiply = numba.njit(nogil=True, fastmath={"contract"})(_multiply)
+    multiply = numba.njit(nogil=True)(_multiply)

@@ -63,10 +63,11 @@ class Banded:
 
 class _Compiled:
     def __init__(self, matrix: sp.bsr_array, kernel: Callable[..., None]) -> None:
-        self._multiply = functools.partial(kernel, matrix.indptr, matrix.indices, matrix.data)
+        indices, blocks = np.ascontiguousarray(matrix.indices), np.ascontiguousarray(matrix.data, dtype=float)
+        self._multiply = functools.partial(kernel, matrix.indptr, indices, blocks)
 
     def __matmul__(self, vectors: Floats) -> Floats:
-        by_node = np.ascontiguousarray(vectors).reshape(-1, 3, vectors.shape[1])
+        by_node = np.ascontiguousarray(vectors, dtype=float).reshape(-1, 3, vectors.shape[1])
         result, count = np.empty(by_node.shape), len(by_node)
         threads.by_rows(lambda rows: self._multiply(by_node, result, rows.start, min(rows.stop, count)), count)
         return result.reshape(vectors.shape)

@@ -15,7 +15,7 @@ from .assembly import diagonal_blocks
 from .cholesky import Cholesky
 from .dissection import dissect
 from .mesh import Mesh, inverses
-from .products import Banded, Product
+from .products import Banded, Product, block_product
 
 _SWEEPS, _RANGE = 2, 12.0
 """Relaxations before and after, and the range of the spectrum that they damp. They change speed alone."""
@@ -47,21 +47,26 @@ class TwoLevel:
         # Steps at the roots of a Chebyshev polynomial damp the top of the spectrum evenly.
         top = 1.1 * self._largest_eigenvalue(own)
         angles = np.pi * (np.arange(_SWEEPS) + 0.5) / _SWEEPS
-        self._steps = [own / (top * (1 + 1 / _RANGE + (1 - 1 / _RANGE) * np.cos(angle)) / 2) for angle in angles]
+        nodes = np.arange(len(own) + 1, dtype=np.int32)
+        roots = top * (1 + 1 / _RANGE + (1 - 1 / _RANGE) * np.cos(angles)) / 2
+        self._steps = [block_product(sp.bsr_array((own / root, nodes[:-1], nodes))) for root in roots]
 
     def solve(self, loads: Floats) -> Floats:
         columns = loads.shape[1]
-        result = np.zeros(loads.shape)
         if not columns:
-            return result
-        for index, step in enumerate(self._steps):
-            _relax(result, step, loads, self._matrix @ result if index else None)
-        left = self._matrix @ result
-        threads.by_rows(lambda rows: np.subtract(loads[rows], left[rows], out=left[rows]), len(left))
-        coarse = self._factor.solve((self._gather @ left.reshape(-1, 3 * columns)).reshape(-1, columns))
-        result += (self._spread @ coarse.reshape(-1, 3 * columns)).reshape(result.shape)
+            return np.zeros(loads.shape)
+        result = self._steps[0] @ loads
+
+        def unbalanced() -> Floats:
+            forces = self._matrix @ result
+            return _combine(np.subtract, loads, forces, into=forces)
+
+        for step in self._steps[1:]:
+            _combine(np.add, result, step @ unbalanced(), into=result)
+        coarse = self._factor.solve((self._gather @ unbalanced().reshape(-1, 3 * columns)).reshape(-1, columns))
+        _combine(np.add, result, (self._spread @ coarse.reshape(-1, 3 * columns)).reshape(result.shape), into=result)
         for step in self._steps:
-            _relax(result, step, loads, self._matrix @ result)
+            _combine(np.add, result, step @ unbalanced(), into=result)
         return result
 
     def _largest_eigenvalue(self, own: Floats) -> float:
@@ -79,11 +84,6 @@ class TwoLevel:
         return float(np.linalg.eigvalsh(np.diag(diagonal) + np.diag(beside[1:], -1))[-1])
 
 
-def _relax(result: Floats, step: Floats, loads: Floats, forces: Floats | None) -> None:
-    moved, given, resisted = (None if a is None else a.reshape(len(step), 3, -1) for a in (result, loads, forces))
-    assert moved is not None and given is not None
-
-    def work(rows: slice) -> None:
-        moved[rows] += step[rows] @ (given[rows] if resisted is None else given[rows] - resisted[rows])
-
-    threads.by_rows(work, len(step))
+def _combine(operation: np.ufunc, left: Floats, right: Floats, into: Floats) -> Floats:
+    threads.by_rows(lambda rows: operation(left[rows], right[rows], out=into[rows]), len(into))
+    return into

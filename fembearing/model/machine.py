@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ from .document import Document
 from .joint import Joint
 from .loads import Case, Point
 from .readers import Vector
-from .record import Named, Record, key, match_name, refer
+from .record import PYTHON, Named, Record, key, match_name, refer
 
 R = TypeVar("R", bound=Record)
 
@@ -105,12 +106,18 @@ def material_of(model: Model, body: str) -> Material:
     if isinstance(material, str) and (own := match_name(material, model.materials)) is not None:
         return model.materials[own]
     try:
-        found = read.Table(Material)(material, model._source())
+        source = model._source()
+        found = read.Table(Material)(material, source) if source.catalogues else _built_in(material)
     except InputError as error:
         remedy = suggest(str(material), [*model.materials, *catalogue.names("material")])
         raise InputError(f"bodies.{body}.material", error.cause, remedy) from None
     assert isinstance(found, Material)
     return found
+
+
+@functools.lru_cache(maxsize=64)
+def _built_in(material: Material | str | None) -> Any:
+    return read.Table(Material)(material, PYTHON)
 
 
 def input_files(model: Model) -> list[Path]:

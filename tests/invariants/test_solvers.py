@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from machines import assert_same, stack, table
 
 import fembearing as fb
 from fembearing.fem import cholesky, iterative, memory, meshed, threads
 from fembearing.fem.boxes import Grid
 from fembearing.fem.elements import TET10
+from fembearing.fem.products import block_product
 from fembearing.fem.quality import oriented
 from fembearing.fem.subdivide import quadratic
 
@@ -92,3 +94,15 @@ def test_a_mesh_file_too_large_is_refused(model, monkeypatch):
     monkeypatch.setenv("FEMBEARING_MEMORY_GB", "0.001")
     with pytest.raises(fb.InputError, match="mesh_size of about"):
         fb.solve(model)
+
+
+@pytest.mark.parametrize("index_type", [np.int32, np.int64])
+def test_the_compiled_product_equals_scipys_at_every_width(index_type):
+    rng = np.random.default_rng(1)
+    pattern = sp.csr_array(rng.random((40, 40)) < 0.06)
+    matrix = sp.bsr_array((rng.normal(size=(pattern.nnz, 3, 3)), pattern.indices, pattern.indptr), shape=(120, 120))
+    matrix.indices = matrix.indices.astype(index_type)
+    product = block_product(matrix)
+    for width in range(1, 20):
+        vectors = rng.normal(size=(width, 120)).T
+        np.testing.assert_allclose(product @ vectors, matrix.toarray() @ vectors, atol=1e-13)
