@@ -81,7 +81,12 @@ def read_sheet(path: Path, known: Collection[str], strict: bool = False) -> Shee
             raise InputError(str(path), f"unknown column {quoted(name)}", suggest(name, known))
         if names.count(name) > 1:
             raise InputError(str(path), f"the column {quoted(name)} is there twice", "Remove one")
-    lines = [(line, cells) for line, cells in lines if any(cells) and not cells[0].startswith("#") and cells != header]
+    lines = [(line, cells) for line, cells in lines if any(cells) and not _is_comment(cells) and cells != header]
+    if lines and all(units.is_unit(cell.strip("[]()")) for cell in lines[0][1] if cell not in ("", "-", "[-]")):
+        below = [cell.strip("[]()-") for cell in lines.pop(0)[1]] + [""] * len(header)
+        if any(own and other and own != other for (_, own), other in zip(headings, below, strict=False)):
+            raise InputError(str(path), "the header and the row of units disagree", "Give each unit once")
+        headings = [(name, own or other) for (name, own), other in zip(headings, below, strict=False)]
     if not lines:
         raise InputError(str(path), "there are no rows under the header", "Check that it is the right file")
     decimal_commas = _has_decimal_commas([cell for _, cells in lines for cell in cells])
@@ -100,6 +105,11 @@ def read_sheet(path: Path, known: Collection[str], strict: bool = False) -> Shee
             row[name] = f"{cell} {unit}".strip() if bare else cell
         sheet.rows.append((line, {name: cell for name, cell in row.items() if name and cell}))
     return sheet
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's #DIV/0! or #### in the first cell is a faulty row, and must not vanish."""
+    return cells[0].startswith("#") and not (any(cells[1:]) and re.fullmatch(r"#+|#[^\W\da-z][^a-z\s]*", cells[0]))
 
 
 def _has_decimal_commas(cells: list[str]) -> bool:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
+import re
 from pathlib import Path
 
 from .errors import InputError
@@ -35,11 +37,14 @@ def read_text(path: Path, limit: int) -> str:
     marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
     if not marked and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
         marked = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in marked[:1] or ("utf-8", "cp1252"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    with contextlib.suppress(UnicodeDecodeError):
+        text = data.decode(marked[0]) if marked else _mixed(data)
         if "\0" not in text:
             return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(str(path), "this is not a text file in a known encoding", "Save it as UTF-8")
+
+
+def _mixed(data: bytes) -> str:
+    """UTF-8, with any byte that is not taken as Windows-1252: a file may have been edited in both."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    return re.sub("[\udc80-\udcff]+", lambda run: run[0].encode(errors="surrogateescape").decode("cp1252"), text)

@@ -49,7 +49,7 @@ _PSI = _LBF * _IN**-2
 
 # Symbols whose letter case carries meaning (mN against MN, nm against Nm).
 _EXACT = {
-    "m": _M, "nm": 1e-9 * _M, "g": 1e-3 * _KG, "t": 1e3 * _KG, "s": _S, "ms": 1e-3 * _S, "h": 3600 * _S,
+    "nm": 1e-9 * _M, "g": 1e-3 * _KG, "t": 1e3 * _KG, "ms": 1e-3 * _S,
     "N": _N, "mN": 1e-3 * _N, "MN": 1e6 * _N, "GN": 1e9 * _N, "Nm": _N * _M, "MNm": 1e6 * _N * _M,
 }  # fmt: skip
 # Symbols that an engineer means in one way only, whatever their case.
@@ -66,7 +66,7 @@ _ANY_CASE = {
     "arcmin": 1 / 21600 * _TURN, "arcsec": 1 / 1296000 * _TURN, "rev": _TURN, "turn": _TURN,
     "rpm": 1 / 60 * _TURN * _S**-1,
     "ipm": 1 / 60 * _IN * _S**-1, "hr": 3600 * _S, "revs": _TURN,
-    "n": _N, "cst": 1e-6 * _M**2 * _S**-1, "cp": 1e-3 * _PA * _S, "ns": _N * _S, "kns": 1e3 * _N * _S,
+    "m": _M, "s": _S, "h": 3600 * _S, "n": _N, "cst": 1e-6 * _M**2 * _S**-1, "cp": 1e-3 * _PA * _S, "ns": _N * _S, "kns": 1e3 * _N * _S,
     "ppm": _Unit(1e-6),
     # Every temperature here is a rise.
     **dict.fromkeys(("k", "degc", "degree_celsius", "delta_degree_celsius"), _K),
@@ -159,6 +159,12 @@ def kind_of(value: Any, kinds: tuple[Kind, ...]) -> tuple[Kind, float]:
         with contextlib.suppress(InputError):
             return kind, to_si(value, kind)
     return kinds[0], to_si(value, kinds[0])
+
+
+def is_unit(text: str) -> bool:
+    """Whether this is a unit made of the usual symbols, with no number."""
+    terms = _terms(_normal(text))
+    return bool(terms) and all(symbol in _EXACT or symbol.casefold() in _ANY_CASE for symbol, _ in terms)
 
 
 def is_quantity(value: Any) -> bool:

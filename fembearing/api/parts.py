@@ -156,7 +156,9 @@ def catalogue_entry(name: str, *, own: Iterable[PathLike] = ()) -> Any:
     Case and spacing do not matter.
     """
     source = Source(catalogues=tuple(map(Path, own)))
-    return readers.Table(_RECORDS[kind_of(name, source.catalogues)])(name, source)
+    record = _RECORDS[kind_of(name, source.catalogues)]
+    with under(name):
+        return readers.Table(record)(name, source)
 
 
 def kind_of(name: str, own: Sequence[Path]) -> str:

@@ -25,6 +25,8 @@ _FILES = {
 _TELLING = {"length": "block", "bore": "bearing", "modulus": "material", "stiffness": "support"}
 """A column that says what a user's file lists."""
 _PROVENANCE = ("source", "edition", "basis")
+_REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "description", "price")
+"""Columns that are left unread. Any other unknown one may be a misspelt key, and is refused."""
 _SPELLINGS = {"aluminum": "aluminium", "greyiron": "castiron", "grayiron": "castiron"}
 
 
@@ -81,7 +83,7 @@ def _read(path: Path, stamp: int) -> tuple[str, dict[str, Row]]:
         if not (name := fold(row.get("name", ""))) or name in rows:
             raise sheet.fault(line, "name", "the name is missing, or is there twice", "Give each row its own")
         source, edition, basis = (row.pop(column, "") for column in _PROVENANCE)
-        rows[name] = row | {
+        rows[name] = {column: cell for column, cell in row.items() if column not in _REMARKS} | {
             "source": f"{source or path.name} (edition: {edition or 'not stated'}); {basis}".rstrip("; ")
         }
     return kind, rows

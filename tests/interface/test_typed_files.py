@@ -173,3 +173,24 @@ def test_the_published_schema_is_current_takes_the_examples_and_finds_mistakes()
         checker.validate(tomllib.loads(path.read_text()))
     for old, new in (("travel", "travl"), ('"650 N/um"', "650"), ("[60, 40, 130]", "[60, 40]"), ("format = 1", "")):
         assert not checker.is_valid(tomllib.loads(MODEL.replace(old, new)))
+
+
+def test_units_may_have_a_row_of_their_own(tmp_path):
+    rows = [line for line in RUNS.splitlines() if line[:1].isdigit() or line[:1] == "-"]
+    header = next(line for line in RUNS.splitlines() if line.startswith("target"))
+    units = ",".join("".join(re.findall(r"\[.*\]", cell)).upper() for cell in header.split(","))
+    (path := tmp_path / "runs.csv").write_text("\n".join([re.sub(r" *\[.*?\]", "", header), units, *rows]))
+    assert fb.positioning(path).iso == fb.positioning(DATA / "positioning.csv").iso
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "#WERT!", "#####"])
+def test_a_spreadsheets_error_is_not_taken_for_a_comment(tmp_path, cell):
+    (path := tmp_path / "runs.csv").write_text(f"{RUNS}{cell},forward,15.0\n")
+    with pytest.raises(fb.InputError, match="target"):
+        fb.positioning(path)
+
+
+def test_a_file_edited_in_two_encodings(tmp_path):
+    text = MODEL.replace("N/um", "N/µm").encode() + "# 20 °C\n".encode("cp1252")
+    (path := tmp_path / "model.toml").write_bytes(text)
+    assert fb.load(path) == fb.load(DATA / "table.toml")

@@ -26,10 +26,12 @@ _MM = 1e-3
 _LIBRARIES = "libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libgomp1"
 _PATIENCE = 1800
 """Seconds that gmsh may take."""
-_PER_WALL, _ALONG = 1.25, 16
+_PER_WALL, _ALONG = 1.0, 24
 """The default element is this many mean wall thicknesses long, and this many fit along the part at the least."""
-_ROUND = 6
+_ROUND = 8
 """Elements round a hole or a fillet, for a full circle."""
+_SEAT, _PATCH = 2.5, (8, 14)
+"""Elements across a block's footprint, and across any other patch on a thin wall and on a thick one."""
 _TETRAHEDRA = 5.5
 """In a cube of one element's size."""
 _BUDGET = 80_000
@@ -69,7 +71,7 @@ class Step:
         zones = []
         for fine in patches:
             zone = self._placement.zone(fine)
-            wanted = zone.side / (2.5 if zone.seat else float(np.interp(wall / zone.side, (0.2, 1.0), (4, 10))))
+            wanted = zone.side / (_SEAT if zone.seat else float(np.interp(wall / zone.side, (0.2, 1.0), _PATCH)))
             wanted = wanted * max(1, size / default) / refine
             low, high = (zone.low - wanted / 2) / _MM, (zone.high + wanted / 2) / _MM
             zones.append({"low": low.tolist(), "high": high.tolist(), "size": wanted / _MM})
