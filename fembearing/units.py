@@ -65,8 +65,8 @@ _ANY_CASE = {
     "rad": _RAD, "mrad": 1e-3 * _RAD, "urad": 1e-6 * _RAD, "deg": 1 / 360 * _TURN, "°": 1 / 360 * _TURN,
     "arcmin": 1 / 21600 * _TURN, "arcsec": 1 / 1296000 * _TURN, "rev": _TURN, "turn": _TURN,
     "rpm": 1 / 60 * _TURN * _S**-1,
-    "ipm": 1 / 60 * _IN * _S**-1, "hr": 3600 * _S, "revs": _TURN,
-    "m": _M, "s": _S, "h": 3600 * _S, "n": _N, "cst": 1e-6 * _M**2 * _S**-1, "cp": 1e-3 * _PA * _S, "ns": _N * _S, "kns": 1e3 * _N * _S,
+    "ipm": 1 / 60 * _IN * _S**-1, "hr": 3600 * _S, "revs": _TURN, "m": _M, "s": _S, "h": 3600 * _S, "n": _N,
+    "cst": 1e-6 * _M**2 * _S**-1, "cp": 1e-3 * _PA * _S, "ns": _N * _S, "kns": 1e3 * _N * _S,
     "ppm": _Unit(1e-6),
     # Every temperature here is a rise.
     **dict.fromkeys(("k", "degc", "degree_celsius", "delta_degree_celsius"), _K),

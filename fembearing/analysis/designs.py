@@ -76,8 +76,7 @@ def _reduce(
     if not sound or modes > 200:
         return {}
     reduced = {}
-    for name in meshed_bodies(models[0], options):
-        body = workshop.meshed(sound[0][0], name, options)
+    for name, body in workshop.meshed(sound[0][0], meshed_bodies(models[0], options), options).items():
         directions = loaded_directions((network for _, network in sound), name)
         directions = {
             port: rows for port, rows in directions.items() if not isinstance(_attempt(body.rows, port), Error)

@@ -45,12 +45,14 @@ class Machine:
         ports, flexible = self.network.ports(), meshed_bodies(model, options)
         _check_on_rails(model, self.network, workshop)
 
+        meshed = {} if reduced else workshop.meshed(model, flexible, options)
+
         def prepared(name: str) -> Prepared:
             if name not in flexible:
                 return workshop.rigid(model, name)
             if reduced:
                 return reduced[name].in_use([port for port in ports if port.body == name], options.stiffen)
-            return workshop.meshed(model, name, options).stiffened(options.stiffen)
+            return meshed[name].stiffened(options.stiffen)
 
         self.bodies = {name: prepared(name) for name in model.bodies}
         self.bodies |= {name: RigidBody(inertia, None) for name, inertia in self.network.rotors.items()}

@@ -143,7 +143,9 @@ def _body_notes(machine: Machine) -> list[str]:
 
 
 def _case_notes(machine: Machine, cases: dict[str, CaseResult]) -> list[str]:
-    notes = []
+    model, notes = machine.model, []
+    if any(axis.rail_errors for axis in model.axes.values()) or any(b.temperature_rise for b in model.bodies.values()):
+        notes.append("The load cases leave out rail errors and warm bodies. The commands errors and check count them.")
     for name, case in cases.items():
         turns = [each.rotation for each in case.points.values()] + [each.rotation for each in case.links.values()]
         if np.abs(turns).max(initial=0) > _SMALL:

@@ -50,12 +50,8 @@ class Waves:
             2 * np.abs(np.fft.rfft(np.interp(even, positions, errors) * window, 8 * len(even)))[8:] / window.sum()
         )
         wavelengths = 1 / np.fft.rfftfreq(8 * len(even), float(step))[8:]
-        marks = (
-            {"element diameter": diameter, "its circumference": math.pi * diameter, "twice that": math.tau * diameter}
-            if diameter
-            else {}
-        )
-        marks |= {"twice the diameter": 2 * diameter} if diameter else {}
+        multiples = {"element diameter": 1, "twice the diameter": 2, "circumference": math.pi, "twice that": math.tau}
+        marks = {name: times * diameter for name, times in multiples.items()} if diameter else {}
         marks |= {"screw lead": lead} if lead else {}
         around = np.lib.stride_tricks.sliding_window_view(np.pad(amplitudes, 24), 49).max(axis=1)
         tops = np.flatnonzero((amplitudes == around) & (amplitudes > 4 * np.median(amplitudes)))

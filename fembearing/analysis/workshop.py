@@ -15,9 +15,10 @@ from ..model.body import STEP_SUFFIXES, Body
 from ..model.machine import Model, material_of
 from ..model.record import PYTHON, Reader
 from .bodies import MeshedBody, RigidBody, fine_regions, with_notes
-from .geometry import Boxes, Fine, Geometry
+from .geometry import Boxes, Geometry
 from .links.network import BEARINGS, seats
 from .links.ports import Footprint, Port
+from .room import Planned, check_room
 
 T = TypeVar("T")
 MOST_MODES = 500
@@ -69,30 +70,41 @@ class Workshop:
         geometry, density = self.geometry(name, body), material_of(model, name).density
         return self._kept("rigid", name, (geometry, density), lambda: RigidBody(geometry.inertia(density), geometry))
 
-    def meshed(self, model: Model, name: str, options: Options) -> MeshedBody:
-        """With its own modulus, whatever ``options.stiffen`` says."""
+    def meshed(self, model: Model, names: list[str], options: Options) -> dict[str, MeshedBody]:
+        """With their own modulus, whatever ``options.stiffen`` says."""
         model = self.mesh_like or model
-
-        def make() -> MeshedBody:
-            body, geometry = model.bodies[name], self.geometry(name, model.bodies[name])
-            try:
-                regions = fine_regions(geometry.outline(), _seats(model, name)) if _adapts(body) else []
-            except InputError as error:
-                raise with_notes(error, geometry.notes) from None
-            with under(f"bodies.{name}"):
-                _check_fits(geometry, regions, body, options)
-                mesh = geometry.mesh(regions, options.refine)
-            return MeshedBody(mesh, material_of(model, name), options.solver, geometry)
-
-        return self._kept("meshed", name, (meshing_inputs(model, name), options.refine, options.solver), make)
+        inputs = {name: (meshing_inputs(model, name), options.refine, options.solver) for name in names}
+        plans = [self._planned(model, name) for name in names if not self._holds("meshed", name, inputs[name])]
+        if plans:
+            modes = 6 * len(model.bodies) if options.modes is None else options.modes
+            check_room(plans, options.refine, modes, 45 if options.bearings == "solid" else 8)
+        for plan in plans:
+            with under(f"bodies.{plan.name}"):
+                mesh = plan.geometry.mesh(plan.regions, options.refine)
+            made = MeshedBody(mesh, material_of(model, plan.name), options.solver, plan.geometry)
+            self._latest["meshed", plan.name] = inputs[plan.name], made
+        return {name: self._latest["meshed", name][1] for name in names}
 
     def geometry(self, name: str, body: Body) -> Geometry:
         with under(f"bodies.{name}"):
             return self._kept("geometry", name, body, lambda: Boxes(body) if body.add else self._open_file(body))
 
+    def _planned(self, model: Model, name: str) -> Planned:
+        body, geometry = model.bodies[name], self.geometry(name, model.bodies[name])
+        try:
+            regions = fine_regions(geometry.outline(), _seats(model, name)) if _adapts(body) else []
+        except InputError as error:
+            raise with_notes(error, geometry.notes) from None
+        return Planned(name, geometry, regions, body.mesh_size, _adapts(body))
+
+    def _holds(self, kind: str, name: str, inputs: object) -> bool:
+        """One made from other inputs is dropped, which frees its memory for the new one."""
+        if (kind, name) in self._latest and self._latest[kind, name][0] != inputs:
+            del self._latest[kind, name]
+        return (kind, name) in self._latest
+
     def _kept(self, kind: str, name: str, inputs: object, make: Callable[[], T]) -> T:
-        if (kind, name) not in self._latest or self._latest[kind, name][0] != inputs:
-            self._latest.pop((kind, name), None)  # Free the old factorisation first.
+        if not self._holds(kind, name, inputs):
             self._latest[kind, name] = inputs, make()
         kept: T = self._latest[kind, name][1]
         return kept
@@ -121,33 +133,3 @@ def _seats(model: Model, name: str) -> list[Port]:
 def _adapts(body: Body) -> bool:
     """Whether the body is meshed to suit its patches."""
     return body.file is None or body.file.suffix.lower() in STEP_SUFFIXES
-
-
-def _check_fits(geometry: Geometry, regions: list[Fine], body: Body, options: Options) -> None:
-    """Refuse a mesh that is too large, before it is made."""
-    from ..fem import memory
-
-    free = memory.available()
-    spring_rows = len(regions) * (45 if options.bearings == "solid" else 8)
-
-    def needed(size: float | None) -> tuple[float, float]:
-        cell, unknowns = geometry.estimate(regions, options.refine, size)
-        return memory.needed(cell, unknowns, options.modes or 6, spring_rows), unknowns
-
-    need, unknowns = needed(body.mesh_size)
-    if need <= free:
-        return
-    cause = f"about {unknowns:,.0f} unknowns would take {need / 1e9:,.1f} GB of memory, and {free / 1e9:.1f} GB is free"
-    if not _adapts(body):
-        ratio = (need / max(0.8 * free, 1)) ** (1 / 3)
-        size = 1e3 * ratio * (geometry.inertia(1.0).mass / len(geometry.outline().cells) * 6) ** (1 / 3)
-        raise InputError(
-            "file", cause, f"Mesh the part with a mesh_size of about {size:.2g} mm, {ratio:.1f} times its present"
-        )
-    start = body.mesh_size or geometry.outline().size / 100
-    for size in (float(f"{start * 1.1**step:.2g}") for step in range(1, 800)):
-        if size > geometry.outline().size:
-            break
-        if needed(size)[0] <= 0.8 * free:
-            raise InputError("mesh_size", cause, f'A mesh_size of "{1e3 * size:g} mm" would fit')
-    raise InputError("mesh_size", cause, "No mesh_size would fit: free some memory, or solve it as rigid")

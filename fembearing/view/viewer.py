@@ -97,7 +97,7 @@ class Viewer:
         self.plotter.subplot(0, 0)
         self._text(f"{self.scene.title}\n{self._caption()}", "upper_left", 11)
         if self._window:
-            self._text(_KEYS, "lower_left", 8)
+            self._text(_KEYS, "lower_left", 13)
         self.pose(1.0)
 
     def pose(self, phase: float) -> None:

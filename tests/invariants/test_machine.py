@@ -230,7 +230,7 @@ def test_a_spectrum_finds_the_balls_wave(tmp_path):
     spectrum = fb.straightness(tmp_path / "t.csv", diameter="4 mm")
     assert [(round(1e6 * p.amplitude, 1), p.cause) for p in spectrum.peaks[:2]] == [
         (2.0, ""),
-        (0.3, "its circumference"),
+        (0.3, "circumference"),
     ]
     assert len(spectrum.plot().axes[0].lines) == 5
 

@@ -106,3 +106,10 @@ def test_the_compiled_product_equals_scipys_at_every_width(index_type):
     for width in range(1, 20):
         vectors = rng.normal(size=(width, 120)).T
         np.testing.assert_allclose(product @ vectors, matrix.toarray() @ vectors, atol=1e-13)
+
+
+def test_bodies_that_fit_one_by_one_are_refused_together(monkeypatch):
+    monkeypatch.setattr(memory, "available", lambda: 1e9)
+    body = fb.plate(0.3, 0.3, 0.3, mesh_size=0.015)
+    with pytest.raises(fb.InputError, match="or more on every body would fit"):
+        fb.solve(fb.Model(bodies=dict.fromkeys("abc", body)), modes=6)
