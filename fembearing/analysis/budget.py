@@ -12,6 +12,7 @@ from .designs import on_reduced
 from .machine import Machine
 from .modes import solve_modes
 from .results import FORMAT, plain
+from .solution import model_notes
 from .statics import solve_statics, strain_shares
 from .workshop import Options, Workshop, meshed_bodies
 
@@ -33,6 +34,7 @@ class Shares:
     frequencies: list[float]
     mode_names: list[str]
     modes: list[list[Share]]
+    notes: list[str]
 
     @classmethod
     def _of(cls, model: Model, options: Options, workshop: Workshop) -> Self:
@@ -75,7 +77,8 @@ class Shares:
                 else []
                 for index, shares in enumerate(strains)
             ]
-            return cls(model.name, stiffness, points, frequencies.tolist(), [mode.name for mode in modes], by_mode)
+            names = [mode.name for mode in modes]
+            return cls(model.name, stiffness, points, frequencies.tolist(), names, by_mode, model_notes(base))
 
         return on_reduced(model, options, workshop, analyse)
 

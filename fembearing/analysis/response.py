@@ -19,6 +19,7 @@ from ..fem.rows import Stack
 from ..model.machine import material_of
 from .machine import Machine
 from .results import FORMAT, plain
+from .solution import model_notes
 from .statics import operating, probe_loads
 from .workshop import MOST_MODES
 
@@ -77,7 +78,7 @@ class Harmonic:
             compliance,
             weakest,
             highest,
-            [*machine.network.notes, *assumed * projected.assumed],
+            [*model_notes(machine), *assumed * projected.assumed],
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from ..model.machine import Model
 from . import freedom, wording
 from .links.ports import Footprint, Near
 from .machine import Machine
+from .misfit import has_misfit
 from .modes import solve_modes
 from .results import FORMAT, NOT_IN_JSON, CaseResult, EquivalentSolid, MeshSize, Mode, PatchUsed, ScrewResult, plain
 from .states import States
@@ -53,12 +54,7 @@ class Solution:
         states = States.of(statics.linear, np.hstack([statics.cases.unknowns, shapes]))
         cases = dict(zip(model.cases, case_results(machine, statics.cases), strict=True))
         patches, links = _patches(machine), statics.linear.network.links
-        notes = [
-            *network.notes,
-            *_patch_notes(machine, patches),
-            *_body_notes(statics.linear),
-            *_case_notes(machine, cases),
-        ]
+        notes = [*model_notes(statics.linear, patches), *_case_notes(machine, cases)]
         if statics.linear is not machine:
             state = "no load" if statics.about is None else f"the case {statics.about}"
             notes.append(f"Some links are nonlinear. Stiffness and modes are for small motions about {state}.")
@@ -87,6 +83,12 @@ class Solution:
     def to_dict(self) -> dict[str, Any]:
         """What ``fembearing solve --json`` prints."""
         return {"format": FORMAT, "name": self.model.name, **plain(self)}
+
+
+def model_notes(machine: Machine, patches: dict[str, PatchUsed] | None = None) -> list[str]:
+    """The estimates and defaults that any result of this machine rests on."""
+    patches = _patches(machine) if patches is None else patches
+    return [*machine.network.notes, *_patch_notes(machine, patches), *_body_notes(machine)]
 
 
 def _patches(machine: Machine) -> dict[str, PatchUsed]:
@@ -143,8 +145,8 @@ def _body_notes(machine: Machine) -> list[str]:
 
 
 def _case_notes(machine: Machine, cases: dict[str, CaseResult]) -> list[str]:
-    model, notes = machine.model, []
-    if any(axis.rail_errors for axis in model.axes.values()) or any(b.temperature_rise for b in model.bodies.values()):
+    notes = []
+    if has_misfit(machine.model):
         notes.append("The load cases leave out rail errors and warm bodies. The commands errors and check count them.")
     for name, case in cases.items():
         turns = [each.rotation for each in case.points.values()] + [each.rotation for each in case.links.values()]

@@ -19,6 +19,7 @@ from .machine import Machine
 from .modes import solve_modes
 from .results import FORMAT, plain
 from .sizing.checks import Checks
+from .solution import model_notes
 from .statics import case_results, solve_loads, solve_statics
 from .workshop import Options, Workshop
 
@@ -71,16 +72,19 @@ class Mapped:
     mode_names: list[str]
     displacements: dict[str, dict[str, Floats]]
     loads: dict[str, dict[str, Floats]]
+    notes: list[str]
 
     @classmethod
     def _of(
         cls, model: Model, positions: dict[str, Floats], options: Options, workshop: Workshop, watch: Watch
     ) -> Self:
         count = 6 if options.modes is None else options.modes
+        notes: list[str] = []
 
         def analyse(machine: Machine) -> tuple[dict[str, Any], list[Any], list[Floats], list[Floats]]:
             statics = solve_statics(machine)
             cases = dict(zip(model.cases, case_results(machine, statics.cases), strict=True))
+            notes.extend(model_notes(statics.linear))
             modes, shapes = solve_modes(statics.linear, count and count + _SPARE)
             figures = {
                 "stiffness": {point: 1 / np.diag(c) for point, c in statics.compliance.items() if c is not None},
@@ -104,6 +108,7 @@ class Mapped:
             positions,
             frequencies=_stacked(frequencies, shape),
             mode_names=names,
+            notes=list(dict.fromkeys(notes)),
             **_stacked(figures, shape),
         )
 

@@ -41,8 +41,7 @@ RESPONSES = (".csv", ".uff", ".unv")
 
 
 class Budget(Printable, Shares):
-    """``points[POINT][AXIS]`` and ``modes[INDEX]`` rank the parts by their ``share`` of the compliance or strain
-    energy.
+    """``points[POINT][AXIS]`` and ``modes[INDEX]`` rank the parts by their ``share`` of the strain energy.
 
     The shares sum to 1. ``gain`` is the rise in stiffness or frequency, as a fraction, if that part alone is doubled.
     """
@@ -69,8 +68,8 @@ class StrokeMap(Output, Mapped):
 class Response(Output, Harmonic):
     """``compliance[POINT]`` is complex, (frequencies, 3, 3), in m/N, for a force that goes with exp(iωt).
 
-    It is within 1 % of a direct solution up to ``limit`` (Hz). ``weakest[POINT][AXIS]`` is the lowest dynamic
-    stiffness.
+    It is within 1 % of a direct solution up to ``limit`` (Hz).
+    ``weakest[POINT][AXIS]`` is the lowest dynamic stiffness.
     """
 
     def plot(self, path: PathLike | None = None, *, point: str | None = None) -> Any:

@@ -49,10 +49,9 @@ class Positioning(Output, Runs):
 
 
 class Fit(Printable, Fitted):
-    """``parameters[KEY]`` has the fitted ``value`` and its 95 % interval, ``low`` to ``high``. ``model`` has the
-    values.
+    """``parameters[KEY]`` has the fitted ``value`` and its 95 % interval, ``low`` to ``high``.
 
-    ``confounded`` lists the groups of keys that the data cannot tell apart. Those have no interval.
+    ``model`` has those values. ``confounded`` lists the groups of keys that the data cannot tell apart.
     """
 
     def _pieces(self) -> list[tables.Piece]:

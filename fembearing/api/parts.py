@@ -35,8 +35,7 @@ MaterialLike = Material | str | Mapping[str, Any]
 
 
 class BearingResult(Printable, BearingSolution):
-    """A solved bearing or set. ``cases[NAME]`` has ``radial``, ``axial``, ``tilt``, ``stiffness`` and the element
-    loads.
+    """A solved bearing or set. ``cases[NAME]`` has ``radial``, ``axial``, ``tilt``, ``stiffness`` and more.
 
     ``preload`` and ``lift_off`` (N, each way) are the set's own, and ``stiffness`` is the 5 × 5 matrix with no load.
     ``estimated`` says that some of the inner ``geometry`` is an estimate. docs/results.md lists the fields.

@@ -61,11 +61,8 @@ def reduce(model: Model, *, bearings: str = "one-spring", limit: float | str | N
         )
     ports, bodies = build_network(model, options.bearings).ports(), {}
     for name in names:
-        fingerprint, meshed, modes = (
-            fingerprints.of_body(model, name),
-            workshop.meshed(model, [name], options)[name],
-            20,
-        )
+        fingerprint, modes = fingerprints.of_body(model, name), 20
+        meshed = workshop.meshed(model, [name], options)[name]
         directions = {port: np.eye(port.size) for port in ports if port.body == name}
         while (reached := (body := ReducedBody.of(meshed, directions, modes)).reduction.limit()) < wanted:
             if modes >= MOST_MODES // 2:

@@ -18,7 +18,7 @@ from ..analysis.workshop import Options
 from ..errors import Error, InputError
 from ..formats import output
 from ..model import paths, readers
-from ..model.machine import Model, input_files
+from ..model.machine import Model, input_files, material_of
 from ..model.record import Source, canonical
 from ..view import sweeps, tables
 from .common import PathLike, Printable, check_output, checked, new_workshop, shown
@@ -104,7 +104,8 @@ def run_sweep(
     with contextlib.ExitStack() as stack:
         keys: dict[int, str] = {}
         kept = stack.enter_context(contextlib.closing(Journal(Path(journal)))) if journal else None
-        base = fingerprints.digest([__version__, model, options, source.length_unit])
+        materials = [material_of(model, name) for name, body in model.bodies.items() if body.material]
+        base = fingerprints.digest([__version__, model, materials, options, source.length_unit])
         for index, variant in list(models.items()) if kept else ():
             with contextlib.suppress(InputError):  # A file that cannot be read fails its design below.
                 files = [of_file(body.file) for body in variant.bodies.values() if body.file]

@@ -48,8 +48,7 @@ class Block(Record):
     ``length`` runs along the rail, and ``height`` is the block's own, without the rail. "Vertical" is along the axis's
     normal, and "lateral" is across the rail. Roll turns about the travel, pitch about the lateral direction, and yaw
     about the normal. In place of a stiffness, a block may have the modulus of the solid that imitates it in that
-    direction (``E_vertical``, ``E_lateral``), a ``way`` and a ``preload``, or a ``nominal_preload`` to estimate it
-    from.
+    direction (``E_vertical``, ``E_lateral``), a ``way`` and a ``preload``, or a ``nominal_preload`` for an estimate.
 
     The equivalent load is the larger of two terms plus ``minor_factor`` times the smaller: the vertical load times
     ``radial_factor`` (pressing) or ``reverse_factor`` (lifting), with the moments, and the lateral load times

@@ -15,6 +15,7 @@ from .readers import Vector
 from .record import Record, Source, key
 
 STEP_SUFFIXES = (".step", ".stp")
+_SHAPED = ("mesh_size", "rotate", "translate")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -84,6 +85,3 @@ class Body(Record):
                 raise InputError(name, f"{what} needs this key", "Add it")
             if given and name not in (*needs, *takes, "temperature_rise"):
                 raise InputError(name, f"{what} cannot also have this key", "Remove it; put extra mass on a point")
-
-
-_SHAPED = ("mesh_size", "rotate", "translate")

@@ -90,10 +90,7 @@ class Record:
 
     @classmethod
     def _from_table(cls, table: Mapping[Any, Any], source: Source) -> Self:
-        """Where there is a catalogue, a table may start from an entry.
-
-        ``{ catalogue = "HSR 25TA", mass = "1 kg" }``.
-        """
+        """Where there is a catalogue, a table may start from an entry: ``{ catalogue = "HSR 25TA", … }``."""
         table, start = dict(table), {}
         if cls._catalogue and (given := match_name("catalogue", {str(name): None for name in table})) is not None:
             with under("catalogue"):

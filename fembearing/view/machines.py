@@ -39,9 +39,8 @@ def of_budget(budget: Shares) -> list[Piece]:
         for axis, shares in own.items()
     ]
     modes = enumerate(zip(budget.frequencies, budget.mode_names, budget.modes, strict=True), start=1)
-    return pieces + [
-        shares_table(f"Mode {i}: {number(f)} Hz, {name}", shares, "frequency") for i, (f, name, shares) in modes
-    ]
+    pieces += [shares_table(f"Mode {i}: {number(f)} Hz, {name}", own, "frequency") for i, (f, name, own) in modes]
+    return pieces + summaries.notes(budget.notes)
 
 
 def block_peaks(loads: dict[str, np.ndarray]) -> np.ndarray | None:
@@ -66,6 +65,7 @@ def of_map(mapped: Mapped) -> list[Piece]:
     return [
         Table(f"{mapped.name or 'Model'}: along the stroke", list(columns), rows, text=()),
         names and f"Modes, tracked by shape: {names}.",
+        *summaries.notes(mapped.notes),
     ]
 
 

@@ -6,7 +6,7 @@ import json
 from typing import Any
 
 from ..errors import InputError
-from . import figures, summaries
+from . import figures, plots, summaries
 from .tables import AS_INPUT, Piece, Table, number
 
 Entry = dict[str, Any]
@@ -55,7 +55,8 @@ def figure(designs: list[Entry], units: dict[str, str]) -> Any:
             for other, own in others
         )
         series.setdefault(", ".join(labels).strip(), []).append(design)
-    columns = list(_stiffnesses(solved[0]))[:3]
+    point = plots.main_point(name for name, _ in _stiffnesses(solved[0]))
+    columns = [column for column in _stiffnesses(solved[0]) if column[0] == point]
     plot, axes = figures.panels(len(columns) + 1, height=1.9)
     numeric = all(isinstance(design["values"][key], float) for design in solved)
     for label, own in series.items():

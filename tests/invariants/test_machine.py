@@ -262,3 +262,13 @@ def test_a_fit_says_when_two_springs_in_series_cannot_be_told_apart():
     data = [{"point": "nut", "direction": "x", "stiffness": 2.5e8}, {"mode": 1, "frequency": 355}]
     fit = fb.fit(thesis_axis().changed({keys[0]: 8e8}), keys, data)
     assert fit.confounded == [keys] and fit.parameters[keys[0]].low is None and "cannot tell" in str(fit)
+
+
+def test_every_analysis_says_that_a_stiffness_is_an_estimate():
+    model = fb.example("table").changed({"axes.x.guide.block": "ACG 25"})
+    for analyse in (fb.solve, fb.check, fb.budget, fb.response, fb.stroke_map):
+        assert "is an estimate" in " ".join(str(analyse(model, rigid=True)).split())
+
+
+def test_a_supports_unknown_width_is_no_estimate_of_its_thrust():
+    assert fb.solve(thesis_axis()).notes == []

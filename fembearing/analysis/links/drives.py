@@ -127,7 +127,7 @@ def _support(support: Support, thrust: float) -> tuple[float, float]:
 
 def _notes(screw: Screw, result: ScrewResult) -> list[str]:
     estimates = assembled(screw.support).notes if screw.support.bearing else ()
-    notes = [note for note in estimates if "width:" not in note or "," in note]  # Width has no part in thrust.
+    notes = [note for note in estimates if not note.endswith("its width.")]  # Width has no part in thrust.
     if result.tension < 0:
         notes.append(
             f"its warmth puts the screw under {-result.tension:.0f} N of compression, if the supports hold it."

@@ -11,6 +11,7 @@ from ...model.machine import riders
 from .. import misfit
 from ..machine import Machine
 from ..results import FORMAT, plain
+from ..solution import model_notes
 from .blocks import BlockSizing, axis_advice, check_block
 from .cycle import Phase, link_loads
 from .rotary import RotarySizing, check_bearing
@@ -36,7 +37,7 @@ class Checks:
         model, network = machine.model, machine.network
         if not model.axes:
             raise InputError("axes", "the model has no axis, so there is no part to check", "Add one")
-        loads, notes = link_loads(machine, profiles), list(network.notes)
+        loads, notes = link_loads(machine, profiles), model_notes(machine)
         links: dict[str, Any] = {}
         rows: list[Row] = []
         for name, link in network.links.items():
@@ -55,7 +56,6 @@ class Checks:
             rows += axis_advice(name, axis, loads.phases.get(name, []))
             if axis.duty is not None and axis.duty.service_factor is None:
                 notes.append(f"Axis {name}: the service factor is 1, for smooth running. Machine tools need 2 to 3.5.")
-        notes += [note for body in machine.bodies.values() for note in body.notes]
         return cls(model.name, _verdict(rows), rows, links, loads.phases, list(dict.fromkeys(notes)))
 
     @classmethod

@@ -30,8 +30,7 @@ class ScrewSizing:
     """Lives are metres of travel, and ``running_life`` is seconds. ``mean_load`` (N) is that of the worse direction.
 
     ``buckling_load`` (N) and ``critical_speed`` (rad/s) are physical: the safety factors are in the checks' limits.
-    ``thrusts`` (N) and ``torques`` (N m) are the motor's in each phase. ``load_inertia`` (kg m²) leaves out the motor's
-    own.
+    ``thrusts`` (N) and ``torques`` (N m) are the motor's in each phase. ``load_inertia`` (kg m²) is without the motor.
     """
 
     life: float | None

@@ -107,7 +107,7 @@ def block_candidates(
                 at_least("", "first frequency", solve_modes(statics.linear, 1)[0][0].frequency, frequency, "Hz")
             )
         except InputError as error:
-            rows = [Row(axis, "fit", None, None, "", None, "fail", str(error))]
+            rows = [Row(axis, "an error", None, None, "", None, "fail", str(error))]
         yield _candidate(block.name, block.length * block.width * block.height, rows)
 
 
@@ -116,7 +116,7 @@ def bearing_candidates(model: BearingModel, bearings: list[Bearing]) -> Iterator
         try:
             rows = Checks._of_bearing(model.changed({"bearing": bearing})).checks
         except InputError as error:
-            rows = [Row(bearing.name, "fit", None, None, "", None, "fail", str(error))]
+            rows = [Row(bearing.name, "an error", None, None, "", None, "fail", str(error))]
         size = np.pi / 4 * (bearing.outside_diameter or 0) ** 2 * (bearing.width or 0)
         yield _candidate(bearing.name, size, [row for row in rows if row.check != "running life"])
 
