@@ -19,6 +19,8 @@ from .errors import InputError, quoted
 
 GRAVITY = 9.80665
 """Standard gravity, m/s²."""
+INCH, POUND_FORCE = 0.0254, 0.45359237 * GRAVITY
+"""In SI, for the formulas that makers state in these units."""
 
 _LONGEST = 80
 
@@ -43,8 +45,8 @@ class _Unit:
 _M, _KG, _S, _RAD, _K = (_Unit(1.0, tuple(int(i == j) for j in range(5))) for i in range(5))
 _N = _KG * _M * _S**-2
 _PA = _N * _M**-2
-_IN, _LB, _TURN = 0.0254 * _M, 0.45359237 * _KG, math.tau * _RAD
-_LBF, _KGF = _LB.factor * GRAVITY * _N, GRAVITY * _N
+_IN, _LB, _TURN = INCH * _M, 0.45359237 * _KG, math.tau * _RAD
+_LBF, _KGF = POUND_FORCE * _N, GRAVITY * _N
 _PSI = _LBF * _IN**-2
 
 # Symbols whose letter case carries meaning (mN against MN, nm against Nm).

@@ -14,7 +14,7 @@ from ..model.bearing import Bearing, steel
 from ..model.bearing_model import BearingCase, BearingModel, Service
 from ..parts import friction, hertz, rotary
 from .links.sets import Assembled, assembled
-from .results import FORMAT, NOT_IN_JSON, plain
+from .results import NOT_IN_JSON, Reported, plain, versioned
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class BearingCaseResult:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BearingSolution:
+class BearingSolution(Reported):
     model: BearingModel = field(metadata=NOT_IN_JSON)
     geometry: dict[str, float]
     estimated: bool
@@ -71,7 +71,7 @@ class BearingSolution:
 
     def to_dict(self) -> dict[str, Any]:
         """What ``fembearing bearing --json`` prints."""
-        return {"format": FORMAT, "name": self.model.name, **plain(self)}
+        return versioned(name=self.model.name, **plain(self))
 
 
 def thrust_of(model: BearingModel, case: BearingCase) -> float:

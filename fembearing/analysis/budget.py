@@ -11,7 +11,7 @@ from ..model.machine import Model
 from .designs import on_reduced
 from .machine import Machine
 from .modes import solve_modes
-from .results import FORMAT, plain
+from .results import Reported
 from .solution import model_notes
 from .statics import solve_statics, strain_shares
 from .workshop import Options, Workshop, meshed_bodies
@@ -27,7 +27,7 @@ class Share:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Shares:
+class Shares(Reported):
     name: str
     stiffness: dict[str, dict[str, float]]
     points: dict[str, dict[str, list[Share]]]
@@ -81,7 +81,3 @@ class Shares:
             return cls(model.name, stiffness, points, frequencies.tolist(), names, by_mode, model_notes(base))
 
         return on_reduced(model, options, workshop, analyse)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What ``fembearing budget --json`` prints."""
-        return {"format": FORMAT, **plain(self)}

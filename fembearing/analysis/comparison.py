@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.machine import Model
-from .results import FORMAT, NOT_IN_JSON, plain
+from .results import NOT_IN_JSON, Reported, plain, versioned
 from .solution import Solution
 from .workshop import Options
 
@@ -35,7 +35,7 @@ class Row:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SideBySide:
+class SideBySide(Reported):
     model: Model = field(metadata=NOT_IN_JSON)
     stiffen: float
     tolerance: float
@@ -64,7 +64,7 @@ class SideBySide:
 
     def to_dict(self) -> dict[str, Any]:
         """What ``fembearing compare --json`` prints."""
-        return {"format": FORMAT, "name": self.model.name, **plain(self)}
+        return versioned(name=self.model.name, **plain(self))
 
 
 def headline(solution: Solution, modes: int | None = 3) -> Iterator[tuple[str, str, float]]:

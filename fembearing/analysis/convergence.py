@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Self
 
 from ..errors import InputError
 from .comparison import headline
-from .results import FORMAT, NOT_IN_JSON, plain
+from .results import NOT_IN_JSON, Reported
 from .solution import Solution
 from .workshop import Options
 
@@ -29,7 +29,7 @@ class Row:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Refinement:
+class Refinement(Reported):
     coarse: Solution = field(metadata=NOT_IN_JSON)
     fine: Solution = field(metadata=NOT_IN_JSON)
     rows: list[Row]
@@ -52,6 +52,3 @@ class Refinement:
         ]
         worst = (max((abs(row.error) for row in rows if row.unit == unit), default=0.0) for unit in ("N/m", "Hz"))
         return cls(coarse, fine, rows, *worst)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"format": FORMAT, **plain(self)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ..model.measurement import Measurement
 from ..model.record import refer
 from .machine import Machine
 from .modes import solve_modes
-from .results import FORMAT, NOT_IN_JSON, plain
+from .results import NOT_IN_JSON, Reported
 from .statics import solve_statics
 from .workshop import Options, Workshop
 
@@ -48,7 +48,7 @@ class Residual:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fitted:
+class Fitted(Reported):
     model: Model = field(metadata=NOT_IN_JSON)
     parameters: dict[str, Parameter]
     residuals: list[Residual]
@@ -120,10 +120,6 @@ class Fitted:
             for each, value, spread, *pair in zip(data, measured, spreads, before, after, strict=True)
         ]
         return cls(variant(found.x), parameters, residuals, [group for group in groups if len(group) > 1], notes)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What ``fembearing fit --json`` prints."""
-        return {"format": FORMAT, **plain(self)}
 
 
 def _start(model: Model, key: str) -> float:

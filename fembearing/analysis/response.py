@@ -18,7 +18,7 @@ from ..fem.eigen import lowest_modes
 from ..fem.rows import Stack
 from ..model.machine import material_of
 from .machine import Machine
-from .results import FORMAT, plain
+from .results import Reported
 from .solution import model_notes
 from .statics import operating, probe_loads
 from .workshop import MOST_MODES
@@ -40,7 +40,7 @@ class Weakest:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Harmonic:
+class Harmonic(Reported):
     name: str
     frequencies: Floats
     compliance: dict[str, Any]
@@ -86,7 +86,7 @@ class Harmonic:
         parts = {
             name: {"real": own.real.tolist(), "imaginary": own.imag.tolist()} for name, own in self.compliance.items()
         }
-        return {"format": FORMAT, **plain(self), "compliance": parts}
+        return super().to_dict() | {"compliance": parts}
 
 
 def _modes(machine: Machine, highest: float | None) -> tuple[Floats, Floats, float]:

@@ -136,6 +136,18 @@ class Calibration:
     orthotropic: EquivalentSolid
 
 
+class Reported:
+    """A result that is a JSON document of its own."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What its command prints with ``--json``."""
+        return versioned(**plain(self))
+
+
+def versioned(**fields: Any) -> dict[str, Any]:
+    return {"format": FORMAT, **fields}
+
+
 def plain(value: Any) -> Any:
     """A result as JSON's own types. A number that is not finite becomes null."""
     if isinstance(value, float):

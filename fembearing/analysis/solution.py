@@ -14,7 +14,18 @@ from .links.ports import Footprint, Near
 from .machine import Machine
 from .misfit import has_misfit
 from .modes import solve_modes
-from .results import FORMAT, NOT_IN_JSON, CaseResult, EquivalentSolid, MeshSize, Mode, PatchUsed, ScrewResult, plain
+from .results import (
+    NOT_IN_JSON,
+    CaseResult,
+    EquivalentSolid,
+    MeshSize,
+    Mode,
+    PatchUsed,
+    Reported,
+    ScrewResult,
+    plain,
+    versioned,
+)
 from .states import States
 from .statics import case_results, centre_of_stiffness, solve_statics
 from .workshop import Options
@@ -26,7 +37,7 @@ _SMALL = 0.02
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(Reported):
     model: Model = field(metadata=NOT_IN_JSON)
     options: Options
     mass: dict[str, float]
@@ -82,7 +93,7 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """What ``fembearing solve --json`` prints."""
-        return {"format": FORMAT, "name": self.model.name, **plain(self)}
+        return versioned(name=self.model.name, **plain(self))
 
 
 def model_notes(machine: Machine, patches: dict[str, PatchUsed] | None = None) -> list[str]:

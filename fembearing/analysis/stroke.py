@@ -17,7 +17,7 @@ from . import misfit
 from .designs import solve_designs
 from .machine import Machine
 from .modes import solve_modes
-from .results import FORMAT, plain
+from .results import Reported
 from .sizing.checks import Checks
 from .solution import model_notes
 from .statics import case_results, solve_loads, solve_statics
@@ -64,7 +64,7 @@ def _stacked(items: Sequence[Any], shape: tuple[int, ...]) -> Any:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Mapped:
+class Mapped(Reported):
     name: str
     positions: dict[str, Floats]
     stiffness: dict[str, Floats]
@@ -112,10 +112,6 @@ class Mapped:
             **_stacked(figures, shape),
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        """What ``fembearing map --json`` prints."""
-        return {"format": FORMAT, **plain(self)}
-
 
 def _signatures(machine: Machine, shapes: Floats) -> tuple[list[Floats], list[Floats]]:
     """Each body's part of the shapes and of the mass times them, in the unknowns that every position shares."""
@@ -146,7 +142,7 @@ def _tracked(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Misfitted:
+class Misfitted(Reported):
     name: str
     axis: str
     positions: Floats
@@ -197,7 +193,3 @@ class Misfitted:
             for each in checks
         )
         return cls(model.name, axis, places, figures["loads"], figures["motions"], life, ideal_life, checks[0].notes)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What ``fembearing errors --json`` prints."""
-        return {"format": FORMAT, **plain(self)}

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from ..arrays import Bools, Floats
 from ..errors import InputError
-from .results import FORMAT, plain
+from .results import Reported, plain
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Peak:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Waves:
+class Waves(Reported):
     straightness: float
     wavelengths: Floats
     amplitudes: Floats
@@ -65,13 +65,9 @@ class Waves:
             peaks.append(Peak(float(wavelengths[index]), float(amplitudes[index]), next(near, "")))
         return cls(float(np.ptp(errors)), wavelengths, amplitudes, marks, peaks)
 
-    def to_dict(self) -> dict[str, Any]:
-        """What ``fembearing straightness --json`` prints."""
-        return {"format": FORMAT, **plain(self)}
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Runs:
+class Runs(Reported):
     targets: Floats
     mean: Floats
     deviation: Floats
@@ -113,7 +109,3 @@ class Runs:
         }
         notes = [f"ISO 230-2 asks for five runs each way, and some targets have {fewest}."] * (fewest < 5)
         return cls(places, mean, deviation, plain(iso), plain(asme), notes)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What ``fembearing positioning --json`` prints."""
-        return {"format": FORMAT, **plain(self)}

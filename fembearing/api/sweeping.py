@@ -13,6 +13,7 @@ from typing import Any
 
 from .._version import __version__
 from ..analysis.designs import by_mesh, solve_designs
+from ..analysis.results import versioned
 from ..analysis.solution import Solution
 from ..analysis.workshop import Options
 from ..errors import Error, InputError
@@ -137,7 +138,7 @@ def _designs(model: Model, vary: Mapping[str, Iterable[Any]], source: Source) ->
     models = {}
     for index, values in enumerate(itertools.product(*lists.values())):
         changes = dict(zip(lists, values, strict=True))
-        designs.append({"format": 1, "parameters": {key: _as_given(value) for key, value in changes.items()}})
+        designs.append(versioned(parameters={key: _as_given(value) for key, value in changes.items()}))
         try:
             models[index] = paths.changed(model, changes, source)
             designs[index]["values"] = {key: canonical(paths.value_at(models[index], key)) for key in changes}

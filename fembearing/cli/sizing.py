@@ -6,6 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from ..analysis.results import versioned
 from ..api import parts, sizing
 from ..formats import model_file
 from ..model.record import canonical
@@ -89,6 +90,6 @@ def catalogue(arguments: Namespace) -> None:
         row["name"]: canonical(parts.catalogue_entry(row["name"], own=own)) for rows in found.values() for row in rows
     }
     if arguments.json:
-        print_json({"format": 1, "entries": records})
+        print_json(versioned(entries=records))
     else:
         print(tables.as_text(piece for kind, rows in found.items() for piece in views.of_entries(kind, rows)))

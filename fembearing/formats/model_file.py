@@ -64,7 +64,8 @@ def example_path(name: str) -> Path:
 
 
 def read_either(path: Path) -> Model | BearingModel:
-    return read_bearing(path) if is_bearing(read_document(path)[0]) else read_model(path)
+    document, source = read_document(path)
+    return (BearingModel if is_bearing(document) else Model)._from_table(document, source)._with_origin(path)
 
 
 def read_model(path: Path) -> Model:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 
+from ..units import GRAVITY, INCH, POUND_FORCE
+
 _RPM = 30 / math.pi
-_POUND, _INCH, _KILOGRAM_MILLIMETRE = 4.4482216152605, 0.0254, 9.80665e-3
+_KILOGRAM_MILLIMETRE = 1e-3 * GRAVITY
 
 
 def palmgren_viscous(pitch_diameter: float, speed: float, viscosity: float, factor: float) -> float:
@@ -32,12 +34,14 @@ def palmgren_load(kind: str, pitch_diameter: float, load: float, utilisation: fl
 
 def timken(g1: float, speed: float, centipoise: float, thrust: float) -> float:
     """A tapered roller bearing under thrust, once it has run in. G1 is the maker's factor, for inches and pounds."""
-    return float(3.54e-5 * g1 * (speed * _RPM * centipoise) ** 0.62 * (thrust / _POUND) ** 0.3 * _POUND * _INCH)
+    return float(
+        3.54e-5 * g1 * (speed * _RPM * centipoise) ** 0.62 * (thrust / POUND_FORCE) ** 0.3 * POUND_FORCE * INCH
+    )
 
 
 def timken_least_speed(g2: float, centipoise: float, thrust: float) -> float:
     """Below this speed `timken` is too low."""
-    return float(1700 * (thrust / _POUND) ** 0.67 / (g2 * centipoise) / _RPM)
+    return float(1700 * (thrust / POUND_FORCE) ** 0.67 / (g2 * centipoise) / _RPM)
 
 
 def nut_preload(preload: float, lead: float, pitch_diameter: float) -> float:

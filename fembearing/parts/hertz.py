@@ -61,12 +61,12 @@ def ellipticity(ratio: ArrayLike) -> Floats:
 
 def point_constant(curvatures: tuple[ArrayLike, ArrayLike], modulus: float) -> Floats:
     """K in load = K · approach^1.5, for the sums of the two bodies' curvatures in each principal plane."""
-    return _ellipse(np.ones(()), curvatures, modulus)[2] ** -1.5
+    return _ellipse(curvatures, modulus)[2] ** -1.5
 
 
 def point_contact(load: ArrayLike, curvatures: tuple[ArrayLike, ArrayLike], first: Elastic, second: Elastic) -> Contact:
     load = _loads(load)
-    a, b, approach = _ellipse(np.ones(()), curvatures, contact_modulus(first, second))
+    a, b, approach = _ellipse(curvatures, contact_modulus(first, second))
     shear, depth = _below_ellipse(b / a, second.poisson)
     size, pressure = np.cbrt(load), 1.5 * np.cbrt(load) / (np.pi * a * b)
     return Contact(
@@ -104,13 +104,14 @@ def _convex(*curvatures: ArrayLike) -> list[Floats]:
     return arrays
 
 
-def _ellipse(load: Floats, curvatures: tuple[ArrayLike, ArrayLike], modulus: float) -> tuple[Floats, Floats, Floats]:
+def _ellipse(curvatures: tuple[ArrayLike, ArrayLike], modulus: float) -> tuple[Floats, Floats, Floats]:
+    """The half axes and the approach under one newton."""
     from scipy.special import ellipe, ellipkm1
 
     one, other = _convex(*curvatures)
     ratio = ellipticity(np.maximum(one, other) / np.minimum(one, other))
-    a = np.cbrt(3 * load * ratio**2 * ellipe(1 - ratio**-2) / (np.pi * (one + other) * modulus))
-    return a, a / ratio, 1.5 * load * ellipkm1(ratio**-2) / (np.pi * a * modulus)
+    a = np.cbrt(3 * ratio**2 * ellipe(1 - ratio**-2) / (np.pi * (one + other) * modulus))
+    return a, a / ratio, 1.5 * ellipkm1(ratio**-2) / (np.pi * a * modulus)
 
 
 def _below_ellipse(ratio: Floats, poisson: float) -> tuple[Floats, Floats]:

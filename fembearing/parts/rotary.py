@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..units import INCH, POUND_FORCE
 from . import hertz
 from .elements import Elements, Law, LogLaw, PowerLaw, Row, lines
 from .equilibrium import Unsettled, settle
@@ -21,7 +22,6 @@ from .equilibrium import Unsettled, settle
 BALLS = ("ball", "angular-contact", "four-point")
 TYPES = (*BALLS, "cylindrical", "tapered")
 _SLICES = 11
-_INCH, _POUND = 0.0254, 4.4482216152605
 _STEEL = 206.9e9 / (2 * 0.91)
 """The contact modulus that Timken's relation is stated for."""
 AXIAL = np.eye(6)[2]
@@ -76,8 +76,8 @@ class Geometry:
         outside = self.pitch_diameter + self.diameter * math.cos(self.angle)
         taper = math.sin(self.roller_angle) / math.sin(self.angle) if self.roller_angle else self.diameter / outside
         width, stiffer = self.length / _SLICES, self.modulus / _STEEL
-        reference = 10**8.45 * taper * _INCH / self.diameter * _POUND / _INCH * stiffer
-        return LogLaw(8.89e-8 * _INCH**2 / _POUND / math.log(10) / stiffer / width, reference * width)
+        reference = 10**8.45 * taper * INCH / self.diameter * POUND_FORCE / INCH * stiffer
+        return LogLaw(8.89e-8 * INCH**2 / POUND_FORCE / math.log(10) / stiffer / width, reference * width)
 
     def elements(self) -> Elements:
         turns = 2 * np.pi * np.arange(self.count) / self.count

@@ -10,7 +10,7 @@ from ...model.bearing_model import BearingModel
 from ...model.machine import riders
 from .. import misfit
 from ..machine import Machine
-from ..results import FORMAT, plain
+from ..results import Reported
 from ..solution import model_notes
 from .blocks import BlockSizing, axis_advice, check_block
 from .cycle import Phase, link_loads
@@ -20,7 +20,7 @@ from .screws import ScrewSizing, check_screw
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Checks:
+class Checks(Reported):
     name: str
     verdict: str
     checks: list[Row]
@@ -63,10 +63,6 @@ class Checks:
         notes: list[str] = []
         sizing, rows = check_bearing(model, notes)
         return cls(model.name, _verdict(rows), rows, {"bearing": sizing}, {}, list(dict.fromkeys(notes)))
-
-    def to_dict(self) -> dict[str, Any]:
-        """What ``fembearing check --json`` prints."""
-        return {"format": FORMAT, **plain(self)}
 
 
 def _verdict(rows: list[Row]) -> str:

@@ -19,7 +19,7 @@ from ...parts import catalogue
 from ..machine import Machine
 from ..misfit import Profiles
 from ..modes import solve_modes
-from ..results import FORMAT, plain
+from ..results import Reported
 from ..statics import solve_statics
 from .checks import Checks
 from .rows import Row, at_least
@@ -48,7 +48,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Choice:
+class Choice(Reported):
     ranked: list[Candidate]
     next_smaller: Candidate | None
     rejected: list[Candidate]
@@ -59,10 +59,6 @@ class Choice:
         ranked = [candidate for candidate in candidates if not candidate.ruled_out]
         smaller = [each for each in candidates if each.ruled_out and (not ranked or each.size < ranked[0].size)]
         return cls(ranked, smaller[-1] if smaller else None, [each for each in candidates if each.ruled_out])
-
-    def to_dict(self) -> dict[str, Any]:
-        """What ``fembearing select --json`` prints."""
-        return {"format": FORMAT, **plain(self)}
 
 
 def entries(document: Document, record: Any, series: list[str]) -> list[Any]:

@@ -58,18 +58,18 @@ class RawMesh:
 
 
 class Numbering:
-    """From the numbers that a file gives its nodes or elements to their positions in order."""
+    """From the numbers that a file gives its nodes to their positions in order."""
 
-    def __init__(self, path: Path, numbers: Ints, what: str = "node") -> None:
-        self._path, self._what = path, what
+    def __init__(self, path: Path, numbers: Ints) -> None:
+        self._path = path
         self._order = np.argsort(numbers, kind="stable")
         self._sorted = numbers[self._order]
         if (twice := self._sorted[1:][np.diff(self._sorted) == 0]).size:
-            raise fault(path, f"defines {what} {twice[0]} twice", "Renumber the mesh")
+            raise fault(path, f"defines node {twice[0]} twice", "Renumber the mesh")
 
     def __call__(self, numbers: Ints) -> Ints:
         if not (known := self.knows(numbers)).all():
-            raise fault(self._path, f"uses {self._what} {numbers[~known][0]} without defining it", "Export it again")
+            raise fault(self._path, f"uses node {numbers[~known][0]} without defining it", "Export it again")
         return self._order[self._places(numbers)]
 
     def knows(self, numbers: Ints) -> np.ndarray:
