@@ -16,6 +16,7 @@ from ..errors import InputError, under
 from ..machine.machine import Machine
 from ..model import doubts
 from ..model.cut import Cut
+from ..solvers import threads
 from ..units import RPM
 from .lobes.curves import Curves
 from .lobes.milling import Cutter, Milling
@@ -35,7 +36,7 @@ _DAMPING_DOUBT, _TAPPED_DOUBT, _COEFFICIENT_DOUBT = 2.0, 1.2, 1.3
 
 @dataclass(frozen=True)
 class BestSpeed:
-    """The top of a pocket between two lobes: its ``speed`` (rad/s) and ``depth`` (m)."""
+    """The top of a pocket between two lobes, or the best listed speed in it: ``speed`` (rad/s), ``depth`` (m)."""
 
     speed: float
     depth: float
@@ -88,6 +89,7 @@ class Chatter(Reported):
         return self._present("plot", path)
 
 
+@threads.single_blas()
 def stability_lobes(machine: Machine, highest: float | None, read_tap: TapReader) -> Chatter:
     model = machine.model
     if not model.cuts:
@@ -138,7 +140,8 @@ def _of_cut(cut: Cut, source: Computed | TapTest) -> tuple[Lobes, list[str]]:
         speeds, depths, frequencies, flips, estimated, lowest.depth, (lowest.depth / doubt, lowest.depth * doubt), [],
         lowest.frequency, mode, tangential, radial, limit, measured,
     )  # fmt: skip
-    return replace(lobes, best_speeds=_best_speeds(found)), [*notes, *_doubts(cut, lobes, curves)]
+    offered = {speed: found[speed] for speed in speeds} if ends is None else found
+    return replace(lobes, best_speeds=_best_speeds(offered)), [*notes, *_doubts(cut, lobes, curves)]
 
 
 def _coefficients(cut: Cut) -> tuple[tuple[float, float], list[str]]:

@@ -14,7 +14,6 @@ from ..machine.machine import Machine
 from ..machine.options import Options
 from ..model import readers
 from ..model.machine import Model
-from ..solvers import threads
 from ..view.chatter import chatter_tables, lobes_figure
 from .common import checked, new_store, optional, plotter
 
@@ -30,8 +29,7 @@ def chatter(model: Model, *, up_to: Any = None, **options: Any) -> Chatter:
 
 
 def chatter_of(machine: Machine, highest: float | None = None) -> Chatter:
-    with threads.single_blas():
-        return stability_lobes(machine, highest, lambda cut: read_tap_test(cut.tap_test, cut.point, cut.tap_range))
+    return stability_lobes(machine, highest, lambda cut: read_tap_test(cut.tap_test, cut.point, cut.tap_range))
 
 
 present(Chatter, tables=chatter_tables, plot=plotter(lobes_figure))

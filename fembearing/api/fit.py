@@ -8,6 +8,7 @@ from typing import Any
 
 from ..analysis.fit import Fit, fit_model
 from ..analysis.keywords import public
+from ..analysis.points import main_point
 from ..analysis.presentation import PathLike, present
 from ..analysis.tap_fit import fit_to_tap
 from ..analysis.tap_test import TapTest
@@ -20,7 +21,6 @@ from ..model import readers
 from ..model.machine import Model
 from ..model.measurement import Measurement
 from ..view.fit import fit_tables
-from ..view.tables import main_point
 from ..view.tap_test import tapped_point
 from .arguments import names_of, path_of
 from .common import checked, new_store, optional, required

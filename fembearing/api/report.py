@@ -13,6 +13,7 @@ from ..analysis.comparison import Comparison, compare_levels
 from ..analysis.keywords import public
 from ..analysis.presentation import PathLike
 from ..analysis.response import frequency_response
+from ..analysis.servo.drives import servo_of
 from ..analysis.sizing.checks import check_machine
 from ..analysis.solution import Result, solve_machine
 from ..errors import InputError
@@ -24,7 +25,7 @@ from ..model.machine import Model
 from .arguments import path_of
 from .chatter import chatter_of
 from .common import check_output, checked, new_profiles, new_store
-from .servo import has_control, loops_of
+from .servo import has_control
 
 T = TypeVar("T")
 PAGES = (".html", ".htm")
@@ -62,7 +63,7 @@ def write_report(model: Model, path: Path, options: Options, inputs: str) -> Non
         findings = Findings(
             solution=solution,
             response=_result_or_reason(lambda: frequency_response(machine, highest=None, count=600, given=None)),
-            servo=_result_or_reason(lambda: loops_of(machine)) if has_control(model) else None,
+            servo=_result_or_reason(lambda: servo_of(machine)) if has_control(model) else None,
             chatter=_result_or_reason(lambda: chatter_of(machine)) if model.cuts else None,
             checks=_result_or_reason(lambda: check_machine(machine, new_profiles())),
             budget=_result_or_reason(lambda: compliance_budget(machine.with_modes(0), store)),

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import units
 from ..analysis.keywords import public
+from ..analysis.points import main_point
 from ..analysis.presentation import PathLike, present
 from ..analysis.response import Response, frequency_response
 from ..formats import response_files
@@ -17,7 +18,6 @@ from ..machine.options import Options
 from ..model import readers
 from ..model.machine import Model
 from ..view.response import bode_figure, response_tables
-from ..view.tables import main_point
 from .common import checked, new_store, optional, required, shown, writing
 from .tap_test import as_tap_test, with_tap_test
 

@@ -9,6 +9,7 @@ from typing import Any
 from .. import units
 from ..analysis import drive_selection, selection
 from ..analysis.keywords import public
+from ..analysis.points import main_point
 from ..analysis.presentation import present
 from ..analysis.selection import Selection, rank_candidates
 from ..analysis.sizing.checks import check_machine
@@ -26,7 +27,6 @@ from ..model.motor import Motor
 from ..model.record import refer
 from ..model.screw import Screw
 from ..view.selection import selection_tables
-from ..view.tables import main_point
 from .arguments import names_of
 from .common import checked, new_profiles, new_store, optional, watch
 

@@ -10,7 +10,7 @@ from .. import units
 from ..analysis.keywords import public
 from ..analysis.presentation import PathLike, present
 from ..analysis.results import FORMAT
-from ..analysis.servo.drives import Servo, servo_of
+from ..analysis.servo.drives import BAND, Servo, servo_of
 from ..analysis.servo.state_space import StateSpace, state_space_of
 from ..errors import InputError, install
 from ..formats.inputs import Inputs
@@ -20,31 +20,33 @@ from ..model import readers
 from ..model.axis import drives_of
 from ..model.machine import Model
 from ..model.record import refer
-from ..solvers import threads
 from ..view.servo import servo_figure, servo_tables, state_space_tables
 from .common import checked, new_store, optional, required, shown, writing
 
 SYSTEMS = (".mat", ".npz")
-BAND = 10e-6
 _FREQUENCY = readers.Quantity(units.FREQUENCY, "positive")
 
 
 @public
-def servo(model: Model, *, move: int | None = None, band: Any = BAND, up_to: Any = None, **options: Any) -> Servo:
+def servo(
+    model: Model,
+    *,
+    point: str | None = None,
+    move: int | None = None,
+    band: Any = BAND,
+    up_to: Any = None,
+    **options: Any,
+) -> Servo:
     """Each servo's stability, margins and stiffness at the worst position of its stroke, and each stepper's ringing.
 
     A gain that is not stated is proposed. An axis that has a duty makes one ``move`` of it, counted from 1: by default
-    that which accelerates hardest. It has settled within ``band`` (m). Modes are kept to twice ``up_to``.
+    that which accelerates hardest. It has settled within ``band`` (m). Moves and stiffnesses are read at ``point``: by
+    default the tool. Modes are kept to twice ``up_to``.
     """
     number, highest = optional("move", readers.Count(1, 2000), move), optional("up_to", _FREQUENCY, up_to)
-    band = required("band", readers.SIZE, band)
+    band, point = required("band", readers.SIZE, band), optional("point", readers.text, point)
     machine = Machine(checked(model), Options(**options), new_store())
-    return loops_of(machine, highest, number and number - 1, band)._protecting(Inputs(model))
-
-
-def loops_of(machine: Machine, highest: float | None = None, move: int | None = None, band: float = BAND) -> Servo:
-    with threads.single_blas():
-        return servo_of(machine, highest, move, band)
+    return servo_of(machine, highest, number and number - 1, band, point)._protecting(Inputs(model))
 
 
 def has_control(model: Model) -> bool:

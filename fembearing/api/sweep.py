@@ -38,7 +38,7 @@ class Sweep(Printable):
 
     Each of ``designs`` is a dict with the ``parameters`` as they were given, their SI ``values``, and the fields of
     ``fembearing solve --json``. One that could not be solved has its ``error`` instead, and is in ``failed`` too.
-    ``notes`` are about the sweep as a whole.
+    One with an unstable loop has ``failures``, which name the modes. ``notes`` are about the sweep as a whole.
     """
 
     def __init__(self, designs: list[Entry], units: dict[str, str], inputs: Iterable[Path]) -> None:
@@ -115,7 +115,8 @@ class Plan:
     def __init__(self, model: Model, vary: Mapping[str, Iterable[Any]], source: Source) -> None:
         lists = _lists(vary)
         self._designs, self._models = _designs(model, lists, source)
-        self._units = {key: paths.unit_at(model, key) for key in lists}
+        first = next(iter(self._models.values()), model)
+        self._units = {key: paths.unit_at(model, key) or paths.unit_at(first, key) for key in lists}
         # A design that makes no model may still name a file.
         named = (readers.path(text, source) for text in _texts(lists) if text and "\0" not in str(text))
         self.inputs = Inputs(model, *self._models.values(), others=named)

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..analysis.results import plain
-from ..analysis.servo.drives import Servo
+from ..analysis.servo.drives import Servo, servo_of
 from ..errors import Error
 from ..machine.machine import Machine
 from ..machine.options import Options
 from ..machine.store import BodyStore
 from ..model.machine import Model
+from ..view.servo import verdicts
 from .chatter import chatter_of
-from .servo import has_control, loops_of
+from .servo import has_control
 
 Entry = dict[str, Any]
 
@@ -23,12 +24,14 @@ Entry = dict[str, Any]
 class Extra:
     """Where it ``applies``, a design gets the JSON of what ``analyse`` returns, under the extra's name in `EXTRAS`.
 
-    ``figures`` picks the table's columns from that result: by title, a value in SI and its unit.
+    ``figures`` picks the table's columns from that result: by title, a value in SI and its unit. ``failures``
+    says what is wrong with the design.
     """
 
     applies: Callable[[Model], object]
     analyse: Callable[[Machine], Any]
     figures: Callable[[Any], dict[str, tuple[float, str]]]
+    failures: Callable[[Any], list[str]] = lambda result: []
 
 
 def _servo_figures(result: Servo) -> dict[str, tuple[float, str]]:
@@ -45,7 +48,7 @@ def _servo_figures(result: Servo) -> dict[str, tuple[float, str]]:
 
 
 EXTRAS = {
-    "servo": Extra(has_control, loops_of, _servo_figures),
+    "servo": Extra(has_control, servo_of, _servo_figures, verdicts),
     "chatter": Extra(
         lambda model: model.cuts,
         chatter_of,
@@ -65,6 +68,8 @@ def with_extras(entry: Entry, model: Model, options: Options, store: BodyStore) 
             entry["notes"].append(f"The {name} is not worked out: {error}")
             continue
         entry[name], entry["notes"] = result.to_dict(), list(dict.fromkeys([*entry["notes"], *result.notes]))
+        if failures := extra.failures(result):
+            entry.setdefault("failures", []).extend(failures)
         for title, (value, unit) in extra.figures(result).items():
             entry.setdefault("figures", {})[title] = {"value": plain(value), "unit": unit}
     return entry

@@ -6,9 +6,8 @@ from argparse import Namespace
 from typing import Any
 
 from ..api.chatter import chatter
-from ..api.model import load
 from ..formats.inputs import Inputs
-from .common import add_level, add_outputs, command, finish, level
+from .common import add_level, add_outputs, command, finish, level, load_model
 
 
 def add_commands(commands: Any) -> None:
@@ -20,5 +19,5 @@ def add_commands(commands: Any) -> None:
 
 def run_chatter(arguments: Namespace) -> None:
     """the greatest depth of each cut that is free of chatter, at each spindle speed"""
-    model = load(arguments.model)
+    model = load_model(arguments)
     finish(arguments, Inputs(model), lambda: chatter(model, up_to=arguments.up_to, **level(arguments)))

@@ -17,6 +17,7 @@ _UP_TO = 'the frequency that flexible bodies must serve for, such as "800 Hz"'
 
 def add_commands(commands: Any) -> None:
     parser = command(commands, "servo", run_servo)
+    parser.add_argument("--point", metavar="NAME", help="where moves and stiffnesses are read (default: the tool)")
     parser.add_argument("--move", type=int, metavar="N", help="the move of each duty (default: the hardest)")
     parser.add_argument("--band", default=BAND, metavar="LENGTH", help='that a move settles into (default: "10 um")')
     parser.add_argument("--up-to", metavar="FREQUENCY", help=_UP_TO)
@@ -31,7 +32,8 @@ def add_commands(commands: Any) -> None:
 
 def run_servo(arguments: Namespace) -> int:
     """the servo loops' stability, margins and gains, and a move in time; exit status 1 if a loop is unstable"""
-    model, asked = load_model(arguments), {name: getattr(arguments, name) for name in ("move", "band", "up_to")}
+    model = load_model(arguments)
+    asked = {name: getattr(arguments, name) for name in ("point", "move", "band", "up_to")}
     result = finish(arguments, Inputs(model), lambda: servo(model, **asked, **level(arguments)))
     warn(verdicts(result) if arguments.json else ())
     return 0 if result.stable else 1

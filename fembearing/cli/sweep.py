@@ -17,6 +17,7 @@ from ..errors import InputError, install, quoted
 from ..formats import journal as journals
 from ..formats import model_file, output
 from ..machine.options import Options
+from ..view.sweep import faults
 from .common import add_json, add_level, check_distinct, command, level, print_json, warn
 from .vary import variations
 
@@ -64,7 +65,7 @@ def run_sweep(arguments: Namespace) -> int:
         raise
     if hidden and not any(design["error"].startswith(WORKER_FAILED) for design in result.failed):
         hidden.unlink(missing_ok=True)
-    return 1 if result.failed else 0
+    return 1 if any(map(faults, result.designs)) else 0
 
 
 def _hidden_journal(model: Path, request: object) -> Path | None:
@@ -89,7 +90,7 @@ def _deliver(arguments: Namespace, result: sweep.Sweep) -> None:
     if arguments.json:
         warn(dict.fromkeys(note for design in result.designs for note in design.get("notes", [])))
         warn(result.notes)
-        warn(f"The design {design['parameters']} failed: {design['error']}" for design in result.failed)
+        warn(f"The design {each['parameters']} failed: {cause}" for each in result.designs for cause in faults(each))
         print_json(result.designs)
     else:
         print(result)

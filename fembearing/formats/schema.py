@@ -74,9 +74,8 @@ def _value(reader: Any, definitions: Schema) -> Schema:
         case read.Count():
             return {"type": "integer", "minimum": reader.low, "maximum": reader.high}
         case read.Number():
-            return {
-                "anyOf": [{"type": "number", "minimum": reader.low, "maximum": reader.high}, _TEXT | {"pattern": "%$"}]
-            }
+            text = _TEXT | {"pattern": "(%|dB)$" if isinstance(reader, read.Gain) else "%$"}
+            return {"anyOf": [{"type": "number", "minimum": reader.low, "maximum": reader.high}, text]}
         case read.Many():
             sizes = {"minItems": reader.count or reader.least, "maxItems": reader.count or reader.most}
             return {"type": "array", "items": _value(reader.item, definitions), **sizes}

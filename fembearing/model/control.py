@@ -19,9 +19,13 @@ _VELOCITY_GAIN = read.Either(units.TURNING_DAMPING, "positive", units.DAMPING)
 class ForTurning(float):
     """A velocity gain that was written in a rotary motor's unit. Its drive refuses the wrong one."""
 
+    symbol = units.TURNING_DAMPING.symbol
+
 
 class ForTravel(float):
     """The same, in a linear motor's."""
+
+    symbol = units.DAMPING.symbol
 
 
 def velocity_gain(value: Any, source: Source) -> float:
@@ -53,7 +57,7 @@ class Notch(Record):
 
     frequency: float = key(_FREQUENCY)
     width: float | None = key(_FREQUENCY, None)
-    depth: float = key(read.Number(0, 1), 0.1)
+    depth: float = key(read.Gain(0, 1), 0.1)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -77,7 +81,7 @@ class Control(Record):
     notches: tuple[Notch, ...] = key(read.OneOrMany(read.Table(Notch)), ())
     low_pass: float | None = key(_FREQUENCY, None)
     phase_margin: float = key(read.Quantity(units.ANGLE, "positive"), math.radians(45))
-    gain_margin: float = key(read.Number(1.05, 100), 2.0)
+    gain_margin: float = key(read.Gain(1.05, 100), 2.0)
 
     def _check(self) -> None:
         if self.phase_margin >= math.radians(89):

@@ -86,8 +86,8 @@ def value_at(record: Record, path: str) -> Any:
 
 def unit_at(record: Record, path: str) -> str:
     """The SI unit of the quantity at a path; empty for anything else."""
-    reader = _follow(record, path)[1]
-    return reader.kind.symbol if isinstance(reader, read.Quantity) else ""
+    value, reader = _follow(record, path)
+    return reader.kind.symbol if isinstance(reader, read.Quantity) else getattr(value, "symbol", "")
 
 
 def _follow(value: Any, path: str) -> tuple[Any, Reader | None]:

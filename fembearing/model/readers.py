@@ -99,6 +99,17 @@ class Number:
 
 
 @dataclass(frozen=True)
+class Gain(Number):
+    """A factor on an amplitude, which may be written in decibels."""
+
+    def _from_text(self, value: str) -> float | None:
+        found = units.numeral(value)
+        if found is None or found.rest.casefold() != "db":
+            return super()._from_text(value)
+        return float(10 ** (min(found.value, 1000) / 20))
+
+
+@dataclass(frozen=True)
 class Count:
     low: int = 1
     high: int = 1000

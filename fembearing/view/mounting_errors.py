@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..analysis.mounting_errors import RailErrors
+from ..analysis.points import main_point
 from .figures import finished, legend, literal, panels
 from .sizing import life_shown
-from .tables import Piece, Table, main_point, note_lines, number, numbers, percent
+from .tables import Piece, Table, note_lines, number, numbers, percent
 
 
 def error_tables(errors: RailErrors) -> list[Piece]:

@@ -7,12 +7,13 @@ from html import escape
 import numpy as np
 
 from ..analysis.budget import Budget, Share
+from ..analysis.points import main_point
 from ..analysis.sizing.checks import Sizing
 from ..analysis.solution import Result
 from . import sizing
 from .markup import listed, remark, shown
 from .summary import VISIBLE, least_gains
-from .tables import main_point, number
+from .tables import number
 from .web_scene import scene_json
 
 

@@ -7,6 +7,7 @@ from html import escape
 
 from ..analysis.budget import Budget
 from ..analysis.comparison import Comparison
+from ..analysis.points import main_point
 from ..analysis.response import Response
 from ..analysis.sizing.checks import Sizing
 from ..analysis.sizing.rows import Row
@@ -19,7 +20,7 @@ from .markup import beside, folded, remark, shown
 from .response import response_tables
 from .solution import case_tables, drive_table, mode_table, screw_table, stiffness_table
 from .summary import LOWEST, VISIBLE, case_table, least_gains
-from .tables import Piece, Table, main_point, number
+from .tables import Piece, Table, number
 
 _FAR = 300.0
 """A rigid figure that is so many times off the flexible one is that of a clamp."""

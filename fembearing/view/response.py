@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.points import main_point
 from ..analysis.response import Response
 from ..model.record import refer
 from .figures import COLOURS, finished, legend, literal, panels
-from .tables import Piece, Table, main_point, note_lines, number
+from .tables import Piece, Table, note_lines, number
 
 
 def response_tables(response: Response) -> list[Piece]:

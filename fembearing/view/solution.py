@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import wording
+from ..analysis.points import main_point
 from ..analysis.results import CaseResult
 from ..analysis.solution import Result
 from ..analysis.structures import BondResult
@@ -13,7 +14,7 @@ from ..machine.properties import DriveResult
 from ..units import RPM
 from .notes import warnings_and_routine
 from .summary import case_table, gives_way_table, lowest_count
-from .tables import Piece, Table, main_point, note_lines, number, numbers
+from .tables import Piece, Table, note_lines, number, numbers
 
 _BEARINGS = {
     "linearised": "linearised contact",

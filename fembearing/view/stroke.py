@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.points import main_point
 from ..analysis.stroke import StrokeMap
 from .figures import finished, legend, literal, panels
-from .tables import Piece, Table, main_point, note_lines, numbers
+from .tables import Piece, Table, note_lines, numbers
 
 
 def block_peaks(loads: dict[str, np.ndarray]) -> np.ndarray | None:

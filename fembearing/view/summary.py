@@ -6,9 +6,10 @@ import numpy as np
 
 from ..analysis.budget import Share
 from ..analysis.part_groups import group_shares
+from ..analysis.points import main_point
 from ..analysis.results import CaseResult
 from ..analysis.solution import Result
-from .tables import Table, main_point, number, numbers
+from .tables import Table, number, numbers
 
 LOWEST = 6
 """How many modes a summary lists, besides the free motions."""

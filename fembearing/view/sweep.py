@@ -5,9 +5,10 @@ from __future__ import annotations
 import json
 from typing import Any
 
+from ..analysis.points import main_point
 from ..errors import InputError
 from . import figures
-from .tables import AS_INPUT, Piece, Table, main_point, note_lines, number
+from .tables import AS_INPUT, Piece, Table, note_lines, number
 
 Entry = dict[str, Any]
 
@@ -27,10 +28,15 @@ def flat_design(design: Entry) -> dict[str, object]:
     return {**row, "error": design.get("error")}
 
 
+def faults(design: Entry) -> list[str]:
+    """Why it could not be solved, or would not work."""
+    return [design["error"]] if "error" in design else design.get("failures", [])
+
+
 def sweep_tables(designs: list[Entry], units: dict[str, str]) -> list[Piece]:
     columns = list(dict.fromkeys(column for design in designs for column in _stiffnesses(design)))
     modes = min(3, max(len(design.get("frequencies", [])) for design in designs))
-    extras = {title: figure["unit"] for design in designs for title, figure in design.get("figures", {}).items()}
+    extras = _extras(designs)
     rows = []
     for design in designs:
         stiffnesses, frequencies = _stiffnesses(design), [*design.get("frequencies", []), *[None] * modes]
@@ -42,7 +48,7 @@ def sweep_tables(designs: list[Entry], units: dict[str, str]) -> list[Piece]:
     header += [f"{point} {axis}, N/µm" for point, axis in columns] + [f"mode {i + 1}, Hz" for i in range(modes)]
     header += [_title(title, unit) for title, unit in extras.items()]
     failures = [
-        f"Design {index + 1} failed: {design['error']}" for index, design in enumerate(designs) if "error" in design
+        f"Design {index + 1} failed: {cause}" for index, design in enumerate(designs) for cause in faults(design)
     ]
     notes = note_lines([note for design in designs for note in design.get("notes", [])])
     return [Table(f"Sweep of {len(designs)} designs", header, rows, text=()), *notes, *failures]
@@ -61,7 +67,9 @@ def sweep_figure(designs: list[Entry], units: dict[str, str]) -> Any:
         series.setdefault(", ".join(labels).strip(), []).append(design)
     point = main_point(name for name, _ in _stiffnesses(solved[0]))
     columns = [column for column in _stiffnesses(solved[0]) if column[0] == point]
-    plot, axes = figures.panels(len(columns) + 1, height=1.9)
+    extras = {title: extra_unit for title, extra_unit in _extras(solved).items() if extra_unit}
+    plot, axes = figures.panels(len(columns) + 1 + len(extras), height=1.9)
+    of_modes = axes[len(columns)]
     numeric = all(isinstance(design["values"][key], float) for design in solved)
     for label, curve in series.items():
         curve = sorted(curve, key=lambda design: design["values"][key]) if numeric else curve
@@ -78,9 +86,14 @@ def sweep_figure(designs: list[Entry], units: dict[str, str]) -> Any:
             each.set_ylabel(figures.literal(f"{column[0]} in {column[1]}\nN/µm"))
         for mode in range(min(1 if others else 4, *(len(design["frequencies"]) for design in curve))):
             name = figures.literal(label) if others else f"mode {mode + 1}"
-            axes[-1].plot(places, [design["frequencies"][mode] for design in curve], label=name, **style)
-    axes[-1].set(xlabel=figures.literal(_title(key, unit)), ylabel="first mode\nHz" if others else "frequency\nHz")
-    figures.legend(axes[0] if others else axes[-1])
+            of_modes.plot(places, [design["frequencies"][mode] for design in curve], label=name, **style)
+        for each, (title, extra_unit) in zip(axes[len(columns) + 1 :], extras.items(), strict=True):
+            each.plot(places, [_figure(design, title) for design in curve], **style)
+            owner, _, what = title.rpartition(".")
+            each.set_ylabel(figures.literal(f"{owner}\n{what.replace('_', ' ')}\n{_input_unit(extra_unit)[0]}"))
+    of_modes.set_ylabel("first mode\nHz" if others else "frequency\nHz")
+    axes[-1].set_xlabel(figures.literal(_title(key, unit)))
+    figures.legend(axes[0] if others else of_modes)
     plot.suptitle(figures.literal(f"{solved[0]['name'] or 'Model'}: stiffness and frequencies"))
     return figures.finished(plot)
 
@@ -88,6 +101,11 @@ def sweep_figure(designs: list[Entry], units: dict[str, str]) -> Any:
 def _stiffnesses(design: Entry) -> dict[tuple[str, str], float]:
     matrices = design.get("compliance", {}).items()
     return {(point, axis): 1 / c[i][i] for point, c in matrices if c is not None for i, axis in enumerate("xyz")}
+
+
+def _extras(designs: list[Entry]) -> dict[str, str]:
+    """The SI unit of each figure of the extra analyses."""
+    return {title: figure["unit"] for design in designs for title, figure in design.get("figures", {}).items()}
 
 
 def _figure(design: Entry, title: str) -> float | None:

@@ -9,7 +9,6 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 SHOWN = {"m": ("µm", 1e6), "N/m": ("N/µm", 1e-6), "N": ("N", 1.0), "Hz": ("Hz", 1.0)}
 """For an SI unit, the unit that tables use and the factor to it."""
@@ -122,12 +121,3 @@ def percent(value: float | None, signed: bool = True) -> str:
 
 def note_lines(texts: list[str]) -> list[Piece]:
     return [_NOTE + text for text in dict.fromkeys(texts)]
-
-
-def main_point(names: Any) -> str | None:
-    """The first point that is read against another, or else "tool", or one with that in its name, or else the first."""
-
-    def rank(name: str) -> tuple[bool, ...]:
-        return "/" not in name, name.casefold().partition("/")[0] != "tool", "tool" not in name.casefold()
-
-    return min(names, key=rank, default=None)

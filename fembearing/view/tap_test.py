@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.points import main_point
 from ..analysis.tap_test import TappedResponse, TapTest
 from ..model.record import match_name
 from .figures import COLOURS, finished, legend
 from .response import bode_figure, response_tables
-from .tables import Piece, Table, main_point, note_lines, number
+from .tables import Piece, Table, note_lines, number
 
 
 def tap_tables(tap: TapTest) -> list[Piece]:

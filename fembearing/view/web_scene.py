@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..analysis.part_groups import group_of, group_shares
+from ..analysis.points import main_point
 from ..analysis.solution import Result
 from .scene import BOX_TRIANGLES, COLOURS, Item, Marker, Scene, scene_of
-from .tables import main_point
 
 _MODES = 12
 """The page keeps the shapes of this many modes, besides the free motions."""

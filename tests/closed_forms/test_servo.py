@@ -181,3 +181,29 @@ def test_a_slow_loop_is_followed_until_it_settles():
 def test_a_change_keeps_the_unit_of_a_gain():
     with pytest.raises(fb.InputError, match="rotary"):
         rack({"velocity_gain": 1}).changed({"axes.x.drive.control.velocity_gain": "3 N*s/m"})
+
+
+def test_a_drive_is_read_at_the_tool_or_at_the_point_that_is_asked_for():
+    model = rack({"position_gain": 30, "velocity_gain": 1.5, "integral_time": 0.05})
+    high = {"body": "t", "at": (0, 0, 2)}
+    model = model.changed({"points": {"tool_changer": high, "tool": {"body": "t", "at": (0, 0, 0)}}})
+    at_tool, asked = fb.servo(model).drives[LINK], fb.servo(model, point="tool_changer").drives[LINK]
+    assert (at_tool.point, asked.point) == ("tool", "tool_changer")
+    assert asked.static_stiffness == pytest.approx(1 / fb.solve(model).compliance["tool_changer"][0, 0], rel=1e-4)
+    assert asked.static_stiffness < 0.99 * at_tool.static_stiffness
+    with pytest.raises(fb.InputError, match="no point named"):
+        fb.servo(model, point="nose")
+
+
+def test_decibels_are_a_factor_on_the_amplitude():
+    control = rack({"gain_margin": "6 dB", "notches": {"frequency": 90, "depth": "-20 dB"}}).axes["x"].drive.control
+    assert (control.gain_margin, control.notches[0].depth) == pytest.approx((1.995, 0.1), rel=1e-3)
+
+
+def test_a_sweep_into_instability_fails_and_names_the_mode(run, tmp_path):
+    (path := tmp_path / "m.toml").write_text((DATA / "emps.toml").read_text())
+    varied = "axes.x.drive.control.delay=0 ms,9 ms"
+    status, output, _ = run("sweep", path, "--vary", varied, "--plot", tmp_path / "p.png")
+    assert status == 1 and "Design 2 failed: UNSTABLE" in output and "Design 1" not in output
+    swept = fb.sweep(fb.load(path), {"axes.x.drive.control.velocity_gain": ["5000 N*s/m"]})
+    assert "velocity_gain, N" in str(swept) and any("bandwidth" in each.get_ylabel() for each in swept.plot().axes)

@@ -93,3 +93,10 @@ def test_a_noisy_tap_test_gives_nearly_the_same_depth_and_no_more_modes(tmp_path
     lobes = fb.chatter(two_masses(speeds=[9500 * RPM, 12000 * RPM], tap_test=path)).cuts["side"]
     assert lobes.depths == pytest.approx([0.9131e-3, 0.9134e-3], rel=0.08) and lobes.stable_depth > 0.7e-3
     assert len(fb.tap_test(path).modes) <= 4
+
+
+def test_the_best_speeds_are_among_those_listed():
+    speeds = [rpm * RPM for rpm in (9000, 12000, 18000, 24000)]
+    (lobes,) = fb.chatter(one_mode(speeds=speeds)).cuts.values()
+    assert {best.speed for best in lobes.best_speeds} <= set(speeds)
+    assert lobes.best_speeds[0].depth == lobes.depths.max()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fembearing as fb
-from fembearing.view.tables import main_point
+from fembearing.analysis.points import main_point
 
 BAR = {"material": "steel", "mesh_size": 0.1, "add": [{"centre": (0.2, 0, 0), "size": (0.4, 0.04, 0.03)}]}
 STIFF = {"body": "bar", "at": (0, 0, 0), "stiffness": (1e11,) * 3, "moment_stiffness": (1e9,) * 3}

@@ -14,6 +14,8 @@ from ...errors import InputError
 from ...machine.actuators import is_stepper, stated_controls
 from ...machine.machine import Machine
 from ...model.control import Control
+from ...model.record import refer
+from ...solvers import threads
 from ..presentation import PathLike
 from ..results import NOT_IN_JSON, Reported
 from ..ritz_model import ASSUMED_DAMPING
@@ -25,6 +27,8 @@ from .plant import Dynamics, Plant
 from .state_space import driven, plant_notes, plant_of
 from .tuning import Stations, tuned
 
+BAND = 10e-6
+"""What a move settles into by default (m)."""
 _USUAL_LAGS = {"current_bandwidth": 1000.0, "delay": 0.25e-3}
 
 
@@ -99,9 +103,16 @@ class Servo(Reported):
         return self._present("plot", path, drive)
 
 
-def servo_of(machine: Machine, highest: float | None, move: int | None, band: float) -> Servo:
+@threads.single_blas()
+def servo_of(
+    machine: Machine,
+    highest: float | None = None,
+    move: int | None = None,
+    band: float = BAND,
+    point: str | None = None,
+) -> Servo:
     names = driven(machine)
-    plant, limit = plant_of(machine, names, highest)
+    plant, limit = plant_of(machine, names, highest, point and refer(point, machine.probes, "point", "point"))
     here, notes = (plant, plant.at(grid(plant))), plant_notes(plant)
     groups = list({group[0]: group for group in (group_of(plant, name) for name in names)}.values())
     stations = {group[0]: _stations(machine, here, group, highest) for group in groups}
@@ -133,7 +144,7 @@ def _stations(
     for place in np.linspace(*axis.stroke, 3).tolist() if axis.stroke else ():
         if min(abs(place - other) for other in found) > 1e-6:
             changes = {f"axes.{name}.position": model.axes[name].position + place - axis.position for name in owners}
-            plant = plant_of(machine.rebuilt(model.changed(changes)), drives, highest)[0]
+            plant = plant_of(machine.rebuilt(model.changed(changes)), drives, highest, here[0].point)[0]
             found[place] = plant, plant.at(grid(plant))
     return found
 
@@ -305,6 +316,9 @@ def _notes(
                 yield f"{name}: at {at:.3g} Hz its {title} loop lacks the margins of {margins}, and will ring."
         if control.feedback == "scale":
             yield f"{name}: its scale is taken to lie amid the blocks. One that is offset sees their pitch and yaw too."
+    for name in (*drives, *steppers) if plant.point else ():
+        if (read := plant.point_along(group_of(plant, name))[0]) != plant.point:
+            yield f"{name}: it does not move {plant.point}, and is read at {read or 'its scale'}."
     if drives:
         yield "The loops are linear and continuous: play, quantisation and limits of torque are left out."
     if steppers:

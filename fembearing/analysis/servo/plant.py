@@ -18,6 +18,7 @@ from ...arrays import Floats
 from ...machine.machine import Machine
 from ...machine.ports import Terms
 from ..modes import named_shapes
+from ..points import likeliest_first
 from ..results import Mode
 from ..ritz_model import ASSUMED_DAMPING, WHOLE, damper_rows, damping_of, ritz_vectors
 from ..statics import probe_loads
@@ -32,11 +33,11 @@ class Plant:
     """Its coordinates are each drive's travel at its motor (m), and then the locked modes.
 
     ``readings`` has a column for each drive's scale, and then three for each of the ``points``. A force there has the
-    same column, and moves them by ``residual`` at once.
+    same column, and moves them by ``residual`` at once. A drive is read at ``point``, if it moves that.
     """
 
-    def __init__(self, machine: Machine, squares: Floats, shapes: Floats) -> None:
-        self.machine, self.actuators = machine, machine.network.actuators
+    def __init__(self, machine: Machine, squares: Floats, shapes: Floats, point: str | None = None) -> None:
+        self.machine, self.actuators, self.point = machine, machine.network.actuators, point
         self.drives, count, actuators = list(self.actuators), len(self.actuators), self.actuators.values()
         held, probes = probe_loads(machine)
         motors = _columns(machine, [each.motor for each in actuators])
@@ -95,7 +96,7 @@ class Plant:
         """The likeliest tool point that some drives move, and the mix of the readings that gives its travel."""
         count, travel = len(self.drives), self.actuators[group[0]].link.axes[0]
         moved = self.readings[[self.drives.index(name) for name in group]].sum(axis=0)
-        for name in sorted(self.points, key=lambda name: ("/" not in name, "tool" not in name.casefold())):
+        for name in sorted(likeliest_first(self.points), key=lambda name: name != self.point):
             mix, start = np.zeros(len(moved)), count + 3 * self.points.index(name)
             mix[start : start + 3] = travel
             if abs(mix @ moved) > 0.5:

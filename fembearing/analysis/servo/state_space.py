@@ -59,7 +59,9 @@ def driven(machine: Machine) -> list[str]:
     raise InputError("axes", "no drive has a motor that can be driven", remedy)
 
 
-def plant_of(machine: Machine, drives: Collection[str], highest: float | None) -> tuple[Plant, float]:
+def plant_of(
+    machine: Machine, drives: Collection[str], highest: float | None, point: str | None = None
+) -> tuple[Plant, float]:
     """And the frequency (Hz) up to which it has every mode."""
     reach = ResponseRange(with_actuators(machine, drives), highest, load_count(machine) + 4 * len(drives))
     if len(probe_loads(held := reach.linear())[0]) < len(held.probes):
@@ -67,7 +69,8 @@ def plant_of(machine: Machine, drives: Collection[str], highest: float | None) -
     if highest is None:
         reach.extend(_USUAL_LIMIT)
     linear, squares, shapes, _ = reach.modes()
-    return Plant(linear, squares, shapes), float(np.sqrt(squares.max()) / (2 * np.pi)) if machine.meshed else 30e3
+    limit = float(np.sqrt(squares.max()) / (2 * np.pi)) if machine.meshed else 30e3
+    return Plant(linear, squares, shapes, point), limit
 
 
 def plant_notes(plant: Plant) -> list[str]:
