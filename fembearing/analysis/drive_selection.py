@@ -61,9 +61,10 @@ def drive_candidates(
         except InputError as error:
             rows = [Row(axis, "fit", None, None, "", None, "fail", str(error))]
         size, order = _size(part)
+        too_light = any(row.check == "inertia ratio" and row.verdict == "advice" for row in own)
         candidate = selection.candidate_of(part, size, rows, notes)
         candidate = selection.with_failures(candidate, failed, [row for row in failed if row in own])
-        yield replace(candidate, _notes=check_notes, _order=order)
+        yield replace(candidate, _notes=check_notes, _order=order, _too_light=too_light)
 
 
 def _with(drive: Drive, part: Screw | Motor) -> Drive:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import rigid, wording
 from ..machine import mechanisms
+from ..machine.actuators import drive_links, is_stepper
 from ..machine.bodies import PatchExtent
 from ..machine.machine import Machine
 from ..machine.mounting_errors import has_misfit
@@ -211,4 +212,17 @@ def case_notes(machine: Machine, cases: dict[str, CaseResult]) -> list[str]:
                 notes.append(
                     f"In case {name} a support of {link} may lift off, and is then softer than it is taken to be."
                 )
+        notes += (f"In case {name} {words}." for words in _overloaded_drives(machine, case))
     return notes
+
+
+def _overloaded_drives(machine: Machine, case: CaseResult) -> Iterator[str]:
+    """However a belt's strands share a thrust, one is slack at twice the tension."""
+    for name, link in drive_links(machine.network).items():
+        thrust, drive = abs(link.axes[0] @ case.links[name].force), link.part
+        if drive.belt and drive.belt.tension and thrust > 2 * drive.belt.tension:
+            yield f"a strand of the belt of {name} goes slack, and it is softer than it is taken to be"
+        if is_stepper(link) and not (drive.screw and drive.screw._locks):
+            chain = drive._chain
+            if thrust * chain.motor_arm * chain.efficiencies[1] * chain.gear_efficiency > chain.motor.holding_torque:
+                yield f"the stepper of {name} slips: the load is more than its holding torque can bear"

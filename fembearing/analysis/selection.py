@@ -59,6 +59,8 @@ class Candidate:
     _order: float = field(metadata=NOT_IN_JSON, repr=False, default=0.0)
     """Among those of one size."""
     _lacks_preload: bool = field(metadata=NOT_IN_JSON, repr=False, default=False)
+    _too_light: bool = field(metadata=NOT_IN_JSON, repr=False, default=False)
+    """Whether it is a motor whose inertia ratio is above the usual limit."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,6 +90,10 @@ def rank_candidates(candidates: list[Candidate], kind: str) -> Selection:
     standstill = [each.name for each in ranked if any("against stalling rests" in note for note in each._notes)]
     if standstill and kind == "motor":
         notes.append(f"{', '.join(standstill)}: a stepper passes on its standstill torque, and may stall at speed.")
+    if light := [each.name for each in ranked if each._too_light]:
+        rest = next((f"The smallest within it is {each.name}." for each in ranked if not each._too_light), "")
+        ruling = "State motor.inertia_ratio to rule such motors out."
+        notes.append(f"{', '.join(light)}: the inertia ratio is above the usual limit. {rest or ruling}")
     rejected = [each for each in candidates if each.ruled_out]
     held_back = [each.name for each in rejected if each._blameless]
     return Selection(ranked, smaller[-1] if smaller else None, rejected, list(dict.fromkeys(notes)), held_back, kind)

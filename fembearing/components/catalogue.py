@@ -39,7 +39,7 @@ def find(kind: str, name: str, user_files: Sequence[Path] = ()) -> Row:
         return dict(row)
     cause = f"no {kind} named {quoted(name)} is in the catalogue"
     other = next((each for each in KINDS if has(each, name, user_files)), None) or name_advice.kind_by_form(name)
-    if other not in (None, kind):
+    if other not in (None, kind) and (name_advice.kind_by_form(name) != kind or fold(name) in entries(other)):
         raise InputError("", f"{cause}: that is the name of a {other}", f"Name a {kind} here")
     raise InputError("", cause, name_advice.remedy(kind, name, names(kind, user_files)))
 

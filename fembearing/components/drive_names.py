@@ -38,6 +38,12 @@ def resolve(kind: str, name: str, rows: Rows) -> Row | None:
     return rows.get(folded) or _RESOLVERS[kind](name, folded, rows)
 
 
+def support_bore(name: str) -> float | None:
+    """That of a catalogue's unit or set (m), from its name."""
+    found = re.match(r"(?:w?bk|[ef]k)(\d+)|zklfa?(\d\d)|(\d\d)tac", fold(name))
+    return 1e-3 * int(found[found.lastindex or 0]) if found else None
+
+
 def usual_support(diameter: float) -> str:
     """The largest unit whose bore can be turned on a screw of this diameter (m)."""
     return _SUPPORTS[max((bore for bore in _SUPPORTS if bore <= 840 * diameter), default=4)]
@@ -66,7 +72,7 @@ def _screw_of_any_length(name: str, folded: str, rows: Rows) -> Row | None:
     if thread := re.fullmatch(r"tr?(\d\d?)(?:x(\d+(?:\.\d+)?))?(?:\(?p(\d+(?:\.\d+)?)\)?)?(?:[lr]h)?", folded):
         return _trapezoidal(name, int(thread[1]), *(float(each or 0) for each in thread.groups()[1:]))
     rolled = re.fullmatch(r"(sfu|sfnu|rm|)r?0?(\d\d)(\d\d)t?([2-6](?!\d\d))?(c\d+|l?\d{3,4}(?:mm)?)*", folded)
-    if rolled:
+    if rolled and (rolled[1] or not re.fullmatch(r"6\d{3}|7[02]\d\d", folded)):  # Those are bearings.
         return _of_size(name, rows, "sfu", rolled[2], rolled[3], rolled[4], exact=rolled[1] == "sfu")
     if other := re.match(r"(sf[esykvi]|dfu|dfs)r?\d{4}", folded):
         cause = f"is a ballscrew of the series {other[1].upper()}, which the catalogue lacks: it has SFU and HIWIN's"
@@ -136,7 +142,7 @@ def _support(name: str, folded: str, rows: Rows) -> Row | None:
     if row := rows.get(folded + "df"):
         return _taken(row, name)
     if set_ := re.match(r"\d\dtac\d+b", folded):
-        preload = "light" if re.search("c9|light", folded) else ""
+        preload = "light" if re.search("c9|light", folded[set_.end() :]) else ""
         return (row := rows.get(set_[0] + preload)) and _taken(row, name, f", at {preload or 'heavy'} preload")
     if re.fullmatch(r"zklfa?\d+(\.?2(rs|z))?(xl)?", folded):
         size = re.sub(r"\.?2(rs|z).*|xl$", "", folded)

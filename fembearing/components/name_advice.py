@@ -21,9 +21,9 @@ _BEARINGS = {
     "housed": r"(?:uc[pf]?l?|kp|kfl)\d\d",
 }
 _FORMS = {
-    "screw": r"(?:sf[a-z]{1,2}|df[a-z]|rm|fs[a-z]|tr?)\d{1,4}(?!\d)|r\d+[tk]\d|acme|.*screw",
+    "screw": r"(?:sf[a-z]{1,2}|df[a-z]|rm|fs[a-z]|tr?)\d{1,4}(?![\d.])|r\d+[tk]\d|acme|.*screw",
     "support": r"(?:[befa][kf]|wbk|zkl[fn])\d|\d\dtac",
-    "belt": r"(?:\d?m?gt|htd|atl?)\d|\dm?gt|m?xl$|.*belt",
+    "belt": r"(?:\d?m?gt|htd|atl?)\d|\dm?gt|t2\.5|m?xl$|.*belt",
     "motor": r"nema|sgm|\d\dhs\d|.*(?:motor|stepper|servo)",
     "gearbox": r"(?:tq|mp|plf|ple)\d|.*gearbox",
     "coupling": r"rotex|.*coupl",

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from .. import units
 from ..components import catalogue, guides, sliding
@@ -150,6 +152,15 @@ class Block(Record):
     @property
     def _life_preload(self) -> float | None:
         return self.nominal_preload if self.preload is None else self.preload
+
+    def _moment_stiffnesses(self, defaults: Iterable[Any]) -> list[Any]:
+        """In roll, pitch and yaw: each as it is stated, even as zero, or else its default."""
+        stated = self.roll_stiffness, self.pitch_stiffness, self.yaw_stiffness
+        return [default if given is None else given for given, default in zip(stated, defaults, strict=True)]
+
+    @property
+    def _states_moments(self) -> bool:
+        return self._moment_stiffnesses([None] * 3) != [None] * 3
 
     @property
     def _moments(self) -> tuple[bool, ...]:

@@ -36,6 +36,7 @@ def curve_point(value: Any, source: Source) -> tuple[float, float]:
 class Motor(Bought):
     """A servo, a stepper (with a ``holding_torque``) or a linear motor (with forces). SI units.
 
+    Its rated torque or force holds up to its ``rated_speed``.
     ``speed`` is its limit. ``curve`` has pairs of a speed and the most torque or force that it gives there.
     A stepper of ``steps`` to the turn is a spring, and must have ``stall_margin`` times the torque that it needs.
     A servo is held by its ``stiffness``, or else locked. ``inertia_ratio`` is the most load inertia, over its own.
@@ -60,6 +61,7 @@ class Motor(Bought):
     rated_force: float | None = key(read.FORCE, None)
     attraction: float | None = key(read.Quantity(units.FORCE, "not negative"), None)
     towards: Vector | None = key(read.direction, None)
+    rated_speed: float | None = key(read.Either(units.ROTATION_SPEED, "positive", units.SPEED), None)
     name: str = key(read.text, "")
     source: str = key(read.text, "")
 
@@ -79,6 +81,11 @@ class Motor(Bought):
         return any(getattr(self, name) is not None for name in _LINEAR)
 
     @property
+    def _peak(self) -> float | None:
+        """A servo's greatest torque or force."""
+        return self.peak_torque or self.peak_force or max((each for _, each in self.curve), default=None)
+
+    @property
     def _stiffness(self) -> float | None:
         """A two-phase stepper's is its rotor's teeth, a quarter of its steps, times its holding torque."""
         return self.stiffness or (self.holding_torque and self.steps / 4 * self.holding_torque)
@@ -89,13 +96,16 @@ class Motor(Bought):
             raise InputError(rotary[0], "a linear motor, which has forces, cannot have this key", remedy)
         if len(self.curve) == 1 or any(b[0] <= a[0] for a, b in itertools.pairwise(self.curve)):
             raise InputError("curve", "it needs two or more points, at rising speeds", "List [speed, torque] pairs")
+        if self.holding_torque and any(torque > 1.2 * self.holding_torque for _, torque in self.curve):
+            cause = f"it lies well above the holding_torque, {self.holding_torque:g} N m, which no stepper can"
+            raise InputError("curve", cause, "Check its unit, or give this motor's own holding_torque")
         if self.steps % 4 or self.steps > 1000:
             raise InputError("steps", "these are not a stepper's full steps", "Give 200 or 400, without microsteps")
 
     def _check_units(self, given: Mapping[str, Any]) -> None:
         """Refuse a linear motor's units on a rotary one, and the reverse."""
         speed, effort = (units.SPEED, units.FORCE) if self._is_linear else (units.ROTATION_SPEED, units.MOMENT)
-        values = [("speed", given.get("speed"), speed)]
+        values = [(name, given.get(name), speed) for name in ("speed", "rated_speed")]
         for pair in given["curve"] if self.curve and "curve" in given else ():
             values += [("curve", pair[0], speed), ("curve", pair[1], effort)]
         for name, value, kind in values:
@@ -108,7 +118,8 @@ class Motor(Bought):
 class Gearbox(Record):
     """A reduction by ``ratio``, such as a planetary gear or a belt stage. SI units.
 
-    Its ``stiffness``, ``backlash`` and torques are at its output. Its ``inertia`` and top ``speed`` are at its input.
+    Its ``stiffness``, ``backlash`` and torques are at its output. Its ``inertia``, top ``speed`` and
+    ``rated_speed``, the highest mean while it runs, are at its input.
     """
 
     _catalogue = "gearbox"
@@ -120,6 +131,7 @@ class Gearbox(Record):
     rated_torque: float | None = key(TORQUE, None)
     peak_torque: float | None = key(TORQUE, None)
     speed: float | None = key(TURNING, None)
+    rated_speed: float | None = key(TURNING, None)
     backlash: float | None = key(read.Quantity(units.ANGLE, "not negative"), None)
     name: str = key(read.text, "")
     source: str = key(read.text, "")

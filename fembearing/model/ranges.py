@@ -196,13 +196,13 @@ _BY_RECORD: dict[str, Ranges] = {
     },
     "Motor": {
         "inertia": _ROTOR, "peak_torque rated_torque holding_torque brake_torque": _MOTOR_TORQUE,
-        "speed": lambda motor: Range(0.01, 50, "m/min") if motor._is_linear else _MOTOR_SPEED,
+        "speed rated_speed": lambda motor: Range(0.01, 50, "m/min") if motor._is_linear else _MOTOR_SPEED,
         "stiffness": _TWISTING, "peak_force rated_force attraction": Range(0.1, 1e6, "N", usual=10),
         "curve inertia_ratio stall_margin": _FREE,
     },
     "Gearbox": {
         "stiffness": _TWISTING, "inertia": _ROTOR, "rated_torque peak_torque": Range(1e-2, 1e6, "N m", usual=1),
-        "speed": _MOTOR_SPEED, "backlash": Range(0, 10 * _DEGREE, "°"), "ratio efficiency": _FREE,
+        "speed rated_speed": _MOTOR_SPEED, "backlash": Range(0, 10 * _DEGREE, "°"), "ratio efficiency": _FREE,
     },
     "Coupling": {"stiffness": _TWISTING, "inertia": _ROTOR, "rated_torque": _MOTOR_TORQUE, "speed": _MOTOR_SPEED},
     "Move": {

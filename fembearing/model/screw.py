@@ -159,6 +159,12 @@ class Screw(Installed):
         return (self.efficiency, self.efficiency) if self.friction is None else screws.efficiencies(*self._angles)
 
     @property
+    def _locks(self) -> bool:
+        """Whether it is self-locking. At the limit the friction angle equals the lead angle, λ."""
+        slope = math.tan(self._angles[0])
+        return self._efficiencies[0] <= (1 - slope**2) / 2  # tan λ / tan 2λ
+
+    @property
     def _nut_length(self) -> float:
         return self.nut_length or _NUT_LENGTH * self._pitch_diameter
 

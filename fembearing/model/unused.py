@@ -184,7 +184,7 @@ def _of_drive(drive: Drive) -> Rules:
         keys = "screw.coupling_stiffness screw.motor_stiffness motor.stiffness gearbox.stiffness coupling.stiffness"
         yield keys, "torsion is false"
     if drive.motor and drive.motor.holding_torque:
-        keys = "motor.peak_torque motor.rated_torque screw.motor_peak_torque screw.motor_rated_torque"
+        keys = "motor.peak_torque motor.rated_torque motor.rated_speed screw.motor_peak_torque screw.motor_rated_torque"
         yield keys, "a stepper is checked against its holding_torque or its curve"
     else:
         yield "motor.steps motor.stall_margin", "the motor has no holding_torque, and so is no stepper"

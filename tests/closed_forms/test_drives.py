@@ -198,3 +198,47 @@ def test_a_belt_on_a_flexible_beam_in_calculix_and_on_a_reduced_body(tmp_path):
     frequencies, motions = run_deck(result)
     np.testing.assert_allclose(frequencies, result.frequencies, rtol=5e-3)
     assert_close(motions[0], motions_of(result)[0], 5e-3)
+
+
+def test_above_its_rated_speed_a_servo_gives_only_its_rated_power():
+    moves = [{"distance": way * 60, "speed": 1, "acceleration": 100} for way in (1, -1)]
+    rack = RACK | {"pinion_diameter": 20 / (5000 * RPM)}
+    model = driven(1, {"moves": moves, "resistance": 600}, rack=rack, gearbox="MP 060 i=10", motor="400 W servo")
+    checks = fb.check(model)
+    assert row(checks, "RMS torque").limit * 5000 * RPM == pytest.approx(400, rel=0.01)
+    assert row(checks, "RMS torque").verdict == row(checks, "gearbox's mean speed").verdict == "fail"
+
+
+def test_an_axis_whose_duty_only_lowers_it_must_come_back():
+    down = {"moves": [{"distance": -0.1, "speed": 0.01, "acceleration": 0.05}]}
+    checks = fb.check(driven(40, down, gravity="-x", screw={"catalogue": "Tr12x4", "ends": (-1, 1)}, motor="NEMA 17"))
+    lead, friction = math.atan(4 / (10 * math.pi)), math.atan(0.15 / math.cos(math.radians(15)))
+    lifting = row(checks, "peak torque to return")
+    assert lifting.value == pytest.approx(40 * G * 5e-3 * math.tan(lead + friction), rel=1e-3)
+    assert lifting.verdict == "fail"
+
+
+def test_a_screw_of_low_efficiency_locks():
+    def falls(efficiency):
+        return fb.check(driven(40, gravity="-x", screw=SFU | {"efficiency": efficiency})).links["x.drive"].falls
+
+    assert falls(0.55) and not falls(0.37)
+
+
+def test_what_a_drive_cannot_bear_is_noted():
+    model = driven(1, belt=BELT | {"tension": 20}, motor="NEMA 17")
+    light, heavy = (" ".join(fb.solve(pushed(model, force)).notes) for force in (15, 45))
+    assert "slips" in heavy and "goes slack" in heavy and "slips" not in light and "goes slack" not in light
+    assert any("bore of 25 mm" in note for note in fb.solve(driven(1, screw=SFU | {"support": "BK25"})).notes)
+    braked = driven(20, gravity="-x", screw=SFU, motor={"catalogue": "400 W servo", "brake_torque": 0.2})
+    assert "not under the case push" in row(fb.check(pushed(braked, -500)), "force with the power off").note
+    with pytest.raises(fb.InputError, match="above the holding_torque"):
+        driven(1, belt=BELT, motor={"catalogue": "NEMA 17", "curve": [(0, 39), (100, 20)]})
+
+
+@pytest.mark.parametrize("block", ["HGH20CA", {"length": 0.02, "width": 0.02, "height": 0.02, "elements": "sliding"}])
+def test_a_moment_stiffness_of_zero_is_used(block):
+    stated = {"catalogue": block} if isinstance(block, str) else block | {"friction": 0.1}
+    model = driven(1, stiffness=1e7).changed({"axes.x.guide.block": stated | {"pitch_stiffness": 0}})
+    pitch, yaw = np.diag(fb.solve(model).link_stiffness["x.block1"])[4:]
+    assert pitch == pytest.approx(0, abs=1e-9) and yaw > 1

@@ -104,3 +104,18 @@ def test_a_motor_needs_a_place(tmp_path, capsys):
     assert cli.main(["new", "gantry", str(tmp_path / "m.toml")]) == 0
     assert cli.main(["select", str(tmp_path / "m.toml"), "--kind", "motor", "--axis", "x", "--rigid"]) == 2
     assert "no place for a motor" in capsys.readouterr().err
+
+
+def test_a_name_is_not_taken_for_another_kind_or_preload():
+    assert fb.catalogue_entry("40TAC90B heavy").name == "40TAC90B"
+    with pytest.raises(fb.InputError, match="name of a bearing"):
+        driven(1, screw="6204")
+    with pytest.raises(fb.InputError, match="belt of a profile"):
+        fb.catalogue_entry("T2.5")
+    with pytest.raises(fb.InputError, match="No double-row"):
+        fb.BearingModel(bearing="3204")
+
+
+def test_select_points_out_motors_that_are_too_light():
+    notes = fb.select(driven(60, MOVES, screw={"catalogue": "SFU1610", "ends": (-0.3, 0.3)}), kind="motor").notes
+    assert any("above the usual limit. The smallest within it is" in note for note in notes)

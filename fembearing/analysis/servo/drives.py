@@ -327,9 +327,7 @@ def _notes(
     for name, move in ((name, each.move) for name, each in every.items() if each.move):
         link = plant.actuators[name].link
         motor = link.part._chain.motor if link.part._chain else link.part.motor
-        if (
-            most := motor and (motor.holding_torque or motor.peak_torque or motor.peak_force)
-        ) and move.peak_effort > most:
+        if (most := motor and (motor.holding_torque or motor._peak)) and move.peak_effort > most:
             yield f"{name}: the move asks for {move.peak_effort / most:.3g} times what the motor can give."
         if not move.at_rest:
             yield f"{name}: after {move.times[-1]:.2g} s the move has not come to rest, and is followed no further."

@@ -14,6 +14,7 @@ from ...model.drive import Chain, Drive
 from ...model.motor import Motor
 from ...units import RPM
 from . import workload
+from .duty import mean_speed
 from .envelope import PartLoads
 from .rows import Row, advice, at_least, at_most, figure
 from .workload import Effort, Workload
@@ -73,10 +74,12 @@ def check_turning(
     if motor.holding_torque:
         rows = list(_stepper_rows(name, chain, at_motor, torque, speed, loads, notes))
     else:
-        rows = list(_servo_rows(name, motor, "torque", prefix, torque))
+        rows = list(_servo_rows(name, motor, "torque", prefix, torque, _mean_speed(loads) / chain.motor_arm))
         rows += _speed_rows(name, motor, at_motor, chain.motor_arm, prefix, loads, notes)
+    rows += _lifting_rows(link, drag, torque, loads)
     rows.append(_inertia_row(name, drive, ratio, prefix))
-    rows += _transmission_rows(name, drive, workload.demand(at_output, loads), speed)
+    running = _mean_speed(loads, dwells=False) / chain.motor_arm
+    rows += _transmission_rows(name, drive, workload.demand(at_output, loads), speed, running or None)
     notes += _left_out(drive, chain, prefix) if top else ()
     turning = TurningSizing(
         **vars(sizing),
@@ -93,7 +96,7 @@ def check_turning(
 
 def check_linear_motor(link: Link, force: Workload, loads: PartLoads, notes: list[str]) -> list[Row]:
     name, motor = link.name, link.part.motor
-    rows = list(_servo_rows(name, motor, "force", "motor.", force))
+    rows = list(_servo_rows(name, motor, "force", "motor.", force, _mean_speed(loads)))
     rows += _speed_rows(name, motor, lambda each: each.wrenches[name][0], 1.0, "motor.", loads, notes)
     return rows
 
@@ -103,14 +106,37 @@ def _top_speed(loads: PartLoads) -> float | None:
     return max((abs(phase.speed) for phase in loads.carriage.phases), default=None)
 
 
-def _servo_rows(name: str, motor: Motor, effort: str, prefix: str, load: Workload) -> Iterator[Row]:
-    """``effort`` is "torque" or "force", and ``prefix`` starts the motor's keys."""
-    peak, rated = getattr(motor, f"peak_{effort}"), getattr(motor, f"rated_{effort}")
-    peak = peak or max((each for _, each in motor.curve), default=None)
+def _mean_speed(loads: PartLoads, dwells: bool = True) -> float:
+    """Along the travel, over its duty. Zero if it has none."""
+    assert loads.carriage is not None
+    phases = [phase for phase in loads.carriage.phases if dwells or phase.distance]
+    return mean_speed(phases) if phases else 0.0
+
+
+def _lifting_rows(link: Link, drag: float, torque: Workload, loads: PartLoads) -> Iterator[Row]:
+    """An axis whose duty runs only one way must come back, against its weight."""
+    assert loads.carriage is not None
+    if len({phase.distance > 0 for phase in loads.carriage.phases if phase.distance}) != 1:
+        return
+    chain, motor = link.part._chain, link.part._chain.motor
+    lifting = workload.demand(workload.torques(link, chain, drag, loads, lifting=True)[1], loads).holding[None]
+    if lifting > torque.peak:
+        most = motor.holding_torque / motor.stall_margin if motor.holding_torque else motor._peak
+        row = at_most(link.name, "peak torque to return", lifting, most, "N m", "the motor's peak torque")
+        yield row.at("lifting it slowly, which its duty leaves out")
+
+
+def _servo_rows(name: str, motor: Motor, effort: str, prefix: str, load: Workload, speed: float) -> Iterator[Row]:
+    """``effort`` is "torque" or "force", ``prefix`` starts the motor's keys, and ``speed`` is its mean."""
+    peak, rated = motor._peak, getattr(motor, f"rated_{effort}")
     unit, holding = "N m" if effort == "torque" else "N", load.holding
     yield at_most(name, f"peak {effort}", load.peak, peak, unit, f"{prefix}peak_{effort}").at(load.where)
     needs = "a duty" if load.rms is None else f"{prefix}rated_{effort}"
-    yield at_most(name, f"RMS {effort}", load.rms, rated, unit, needs)
+    if rated and motor.rated_speed and speed > motor.rated_speed:
+        row = at_most(name, f"RMS {effort}", load.rms, rated * motor.rated_speed / speed, unit)
+        yield replace(row, note="its mean speed is above the rated one, so the limit is estimated from the rated power")
+    else:
+        yield at_most(name, f"RMS {effort}", load.rms, rated, unit, needs)
     if rated and holding[None] > 1e-6 * rated:
         yield at_most(name, f"holding {effort}", holding[None], rated, unit).at("standing, with no case")
     case = max(holding, key=holding.__getitem__)
@@ -185,8 +211,10 @@ def _inertia_row(name: str, drive: Drive, ratio: float | None, prefix: str) -> R
     return figure(name, "inertia ratio", ratio, "")
 
 
-def _transmission_rows(name: str, drive: Drive, output: Workload, speed: float | None) -> Iterator[Row]:
-    """For each limit that the gearbox or the coupling has."""
+def _transmission_rows(
+    name: str, drive: Drive, output: Workload, speed: float | None, mean: float | None
+) -> Iterator[Row]:
+    """For each limit that the gearbox or the coupling has. The highest and the ``mean`` speed are the motor's."""
     gearbox, coupling = drive.gearbox, drive.coupling
     checks = []
     if gearbox:
@@ -194,6 +222,7 @@ def _transmission_rows(name: str, drive: Drive, output: Workload, speed: float |
             ("gearbox's peak torque", output.peak, gearbox.peak_torque or gearbox.rated_torque, "N m"),
             ("gearbox's RMS torque", output.rms, gearbox.rated_torque, "N m"),
             ("gearbox's speed", speed, gearbox.speed, "rad/s"),
+            ("gearbox's mean speed", mean, gearbox.rated_speed, "rad/s"),
         ]
     if coupling:
         checks += [

@@ -6,9 +6,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from ...machine.machine import Machine
 from ...machine.ports import Link
 from ...model.axis import along
+from . import workload
 from .envelope import PartLoads
 from .rows import Row, advice, at_most
 
@@ -39,7 +42,8 @@ def power_off(machine: Machine, loads: PartLoads, drags: Mapping[str, float]) ->
     runs = "it falls" if pull * slope > 0 else "its counterweight pulls it away"
     if brakes:
         row = at_most(name, _CHECK, force, brakes, "N")
-        return force > brakes, replace(row, note=runs if force > brakes else "the brake holds it")
+        note = runs if force > brakes else "the brake holds it" + _beyond(brakes, drives, loads)
+        return force > brakes, replace(row, note=note)
     if force <= drag:
         return False, advice(
             name, _CHECK, force, drag, "N", "only the screw's drag holds it, which is not to be relied on"
@@ -48,9 +52,18 @@ def power_off(machine: Machine, loads: PartLoads, drags: Mapping[str, float]) ->
     return True, advice(name, _CHECK, force, drag, "N", remedy)
 
 
+def _beyond(brakes: float, drives: list[Link], loads: PartLoads) -> str:
+    """The load cases that the brakes would not hold, in words."""
+    thrust = workload.demand(lambda each: np.abs([each.wrenches[link.name][0] for link in drives]).sum(axis=0), loads)
+    cases = [name for name, force in thrust.holding.items() if name and force > brakes]
+    return f", but not under the case {' or '.join(cases)}" * bool(cases)
+
+
 def _held(link: Link, drag: float | None) -> float:
     """The thrust (N) that a drive holds by a drag on its output, or else by its brake."""
     if (chain := link.part._chain) is None:
         return 0.0
+    if link.part.screw and link.part.screw._locks:
+        return math.inf
     torque = (chain.motor.brake_torque or 0) * chain.ratio / chain.gear_efficiency if drag is None else drag
     return float(torque / (chain.arm * back)) if (back := chain.efficiencies[1]) > 0 else math.inf

@@ -104,11 +104,7 @@ def _linearised(block: Block) -> Floats:
     tangent = _rows_of(block, 1.0).respond(np.zeros(6))[1]
     depth = tangent[1, 3] / tangent[1, 1]
     about_rows = np.diag(tangent) - depth * tangent[1, 3] * np.eye(6)[3]
-    stated = block.roll_stiffness, block.pitch_stiffness, block.yaw_stiffness
-    moments = [
-        given or carried * of_rows
-        for given, carried, of_rows in zip(stated, block._moments, about_rows[3:], strict=True)
-    ]
+    moments = block._moment_stiffnesses(about_rows[3:] * block._moments)
     root = springs([0, *about_rows[1:3], *moments], np.eye(3))
     root[0, 3] = root[0, 1] * depth * block._moments[0]
     return root
@@ -219,7 +215,7 @@ def _notes(guide: Guide, bearings: str) -> list[str]:
         notes.append("guide.solid is not used, as the blocks are not modelled as solids.")
     if block._slides:
         return [*notes, *sliding.notes(block, bearings)]
-    stated = any((block.roll_stiffness, block.pitch_stiffness, block.yaw_stiffness)) and block.way is None
+    stated = block._states_moments and block.way is None
     derives_moments = bearings in ("four-springs", "solid") or (
         bearings == "nonlinear" and block.elements != "hydrostatic"
     )

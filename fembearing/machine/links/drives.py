@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import wording
 from ...arrays import Floats
+from ...components.drive_names import support_bore
 from ...errors import under
 from ...model.axis import Axis, along, drives_of, frame
 from ...model.drive import Chain, Drive
@@ -152,6 +153,8 @@ def _notes(model: Model, axis: Axis, drive: Drive) -> Iterator[str]:
         yield f"the modes leave out the motor's own inertia. Give {'motor.' if drive.motor else 'motor_'}inertia."
     if not (chain.motor._stiffness or drive.control) and (drive.motor or not drive.screw):
         yield "the motor is taken as locked. A stepper's holding_torque, or a servo's stiffness, would give way too."
+    if (screw := drive.screw) and (bore := support_bore(screw.support.name) or 0) > 1.05 * screw._pitch_diameter:
+        yield f"its support {screw.support.name} has a bore of {1e3 * bore:g} mm, which is more than the screw's size."
     if drive.gearbox and not drive.gearbox.stiffness:
         yield "the gearbox has no stiffness, and is taken as rigid."
     if drive.gearbox and drive.gearbox.backlash:

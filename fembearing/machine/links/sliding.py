@@ -31,10 +31,9 @@ def root(block: Block) -> Floats:
     The side face's centre, and a bushing's axis, are halfway down the block.
     """
     vertical, lateral = stiffnesses(block)
-    roll = 0.0 if block.bore else block.roll_stiffness or vertical * block.width**2 / 12
-    pitch = block.pitch_stiffness or vertical * block.length**2 / 12
-    yaw = block.yaw_stiffness or lateral * block.length**2 / 12
-    rows = springs([0, lateral, vertical, roll, pitch, yaw], np.eye(3))
+    of_faces = vertical * block.width**2 / 12, vertical * block.length**2 / 12, lateral * block.length**2 / 12
+    roll, pitch, yaw = block._moment_stiffnesses(of_faces)
+    rows = springs([0, lateral, vertical, 0.0 if block.bore else roll, pitch, yaw], np.eye(3))
     rows[0, 3] = rows[0, 1] * block.height / 2
     return rows
 
@@ -50,7 +49,7 @@ def notes(block: Block, bearings: str) -> Iterator[str]:
         yield f"a sliding {kind} has no {bearings} model, so it is taken as linearised."
     if model == "one-spring":
         yield f"as one spring, a {kind} carries only the moments that it has a stated stiffness for."
-    elif model == "four-springs" and any((block.roll_stiffness, block.pitch_stiffness, block.yaw_stiffness)):
+    elif model == "four-springs" and block._states_moments:
         yield "the pad's stated moment stiffness is not used. With four-springs it follows from the pad's size."
     held = "to have no play" if block.bore else "to be held both ways without play, as by a keeper and a gib"
     yield (
