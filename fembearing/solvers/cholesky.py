@@ -9,6 +9,8 @@ the terms of Liu ("The multifrontal method for sparse matrix solution: theory an
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -18,8 +20,12 @@ from ..errors import SolverError
 from . import lapack, threads
 from .dissection import Dissection, Front
 
+Run = tuple[int, int, int]
+"""Consecutive unknowns: their start and stop in a child's update, and their start in its parent's front."""
 _THREADED = 1_000_000
 """Blocks in the factor from which threads gain more than they lose by waiting for each other."""
+_UNPACKED = 900_000
+"""Multiplications in a product that OpenBLAS works on in place, without first copying its operands."""
 
 
 class Cholesky:
@@ -57,12 +63,16 @@ class Cholesky:
         with threads.single_blas():
             # Each share of the subtrees gathers its loads on the trunk in a copy of its own.
             shares = self._shares if threads.are_free() else [[index for share in self._shares for index in share]]
-            copies = [work, *(work.copy() for _ in shares[1:])]
-            original = work.copy() if len(copies) > 1 else work
-            threads.each(lambda pair: self._forward(*pair), zip(shares, copies, strict=True))
-            for index in self._trunk:
-                pivots = slice(self._fronts[index].start, self._fronts[index].stop)
-                work[pivots] += sum(other[pivots] - original[pivots] for other in copies[1:])
+            copies = [work, *(np.zeros(work.shape) for _ in shares[1:])]
+
+            def forward(share: list[int], own: Floats) -> None:
+                for rows in self._pivots(share) if own is not work else ():
+                    own[rows] = work[rows]
+                self._forward(share, own)
+
+            threads.each(lambda pair: forward(*pair), zip(shares, copies, strict=True))
+            for rows, other in itertools.product(self._pivots(self._trunk), copies[1:]):
+                work[rows] += other[rows]
             self._forward(self._trunk, work)
             self._backward(self._trunk, work, work)
             threads.each(lambda pair: self._backward(*pair, work), zip(shares, copies, strict=True))
@@ -89,6 +99,14 @@ class Cholesky:
                 first[border], last[border] = np.minimum(first[border], run.start), np.maximum(last[border], run.stop)
         return result
 
+    def _pivots(self, fronts: list[int]) -> list[slice]:
+        """The nodes that some fronts eliminate, in runs."""
+        runs: list[slice] = []
+        for front in (self._fronts[index] for index in fronts):
+            start = runs.pop().start if runs and runs[-1].stop == front.start else front.start
+            runs.append(slice(start, front.stop))
+        return runs
+
     def _store_panel(self, index: int, rows: Floats) -> None:
         """Store a front's eliminated rows. In double precision they are in place already."""
 
@@ -97,7 +115,8 @@ class Cholesky:
         for index in fronts:
             front = self._fronts[index]
             pivot_rows = work[front.start : front.stop]
-            eliminated = (self._panels[index].T @ pivot_rows.reshape(-1, width // 3)).reshape(-1, width)
+            # BLAS reads the panel nearly twice as fast in the transposed product.
+            eliminated = (pivot_rows.reshape(-1, width // 3).T @ self._panels[index]).T.reshape(-1, width)
             pivot_rows[:] = eliminated[: len(pivot_rows)]
             work[front.border] += eliminated[len(pivot_rows) :]
 
@@ -108,7 +127,10 @@ class Cholesky:
             if eliminated is not work:
                 work[pivots] = eliminated[pivots]
             known = work.take(self._nodes[index], axis=0).reshape(-1, columns)
-            np.matmul(self._panels[index], known, out=work[pivots].reshape(-1, columns))
+            panel, solved = self._panels[index], work[pivots].reshape(-1, columns)
+            step = max(12, _UNPACKED // max(known.size, 1))
+            for start in range(0, len(panel), step):
+                np.matmul(panel[start : start + step], known, out=solved[start : start + step])
 
     def _factorise(self, matrix: sp.bsr_array, fronts: list[int], updates: dict[int, Floats]) -> None:
         place = np.zeros(len(self._order), dtype=int)
@@ -124,13 +146,19 @@ class Cholesky:
             block_rows = np.repeat(np.arange(len(pivots)), counts)[upper]
             block_columns = place[columns[upper]]
             blocks[block_rows, :, block_columns] = matrix.data[entries[upper]]
-            updates[index] = update
-            update.fill(0)
-            for child in front.children:
-                _extend_add(rows, update, updates.pop(child), place[self._fronts[child].border])
-            if len(rows) and not lapack.eliminate(rows, update):
+            children = [
+                (updates.pop(child), *_runs(place[self._fronts[child].border], len(rows))) for child in front.children
+            ]
+            for source, among_pivots, in_border in children:
+                _extend_add(rows, 0, source, among_pivots + in_border, len(among_pivots))
+            if not len(rows):
+                update.fill(0)
+            elif not lapack.eliminate(rows, update):
                 cause = "the stiffness matrix is singular to working precision"
                 raise SolverError("", cause, "Look for extremely thin elements, or parts joined only at an edge")
+            for source, _, in_border in children:
+                _extend_add(update, len(rows), source, in_border, len(in_border))
+            updates[index] = update
             self._store_panel(index, rows)
             progress.advance(len(nodes) ** 2 / self._total_work)
 
@@ -183,14 +211,20 @@ def _stack_layout(fronts: list[Front], chosen: list[int]) -> tuple[list[tuple[in
     return spans, heights
 
 
-def _extend_add(rows: Floats, parent_update: Floats, update: Floats, places: Ints) -> None:
-    """Add the upper triangle of a child's update to a front, by runs of consecutive nodes."""
-    pivot_count = len(rows)
-    starts = np.flatnonzero((np.diff(places, prepend=-2) != 1) | (3 * places == pivot_count))
-    bounds = (3 * np.append(starts, len(places))).tolist()
-    runs = list(zip(bounds, bounds[1:], (3 * places[starts]).tolist(), strict=False))
-    for index, (start, stop, row) in enumerate(runs):
-        target, shift = (rows, 0) if row < pivot_count else (parent_update, pivot_count)
+def _runs(places: Ints, pivot_count: int) -> tuple[list[Run], list[Run]]:
+    """The runs of consecutive nodes that a child's border has in a front: among its pivots, and in its border."""
+    nodes = places.tolist()
+    steps = enumerate(zip([-2, *nodes], nodes, strict=False))
+    starts = [index for index, (last, node) in steps if node != last + 1 or 3 * node == pivot_count]
+    runs = [(3 * start, 3 * stop, 3 * nodes[start]) for start, stop in itertools.pairwise([*starts, len(nodes)])]
+    count = sum(place < pivot_count for _, _, place in runs)
+    return runs[:count], runs[count:]
+
+
+def _extend_add(target: Floats, shift: int, update: Floats, runs: list[Run], count: int) -> None:
+    """Add ``count`` runs of rows of an update's upper triangle to the part of a front that starts at ``shift``."""
+    for index, (start, stop, row) in enumerate(runs[:count]):
         into, source = target[row - shift : row - shift + stop - start], update[start:stop]
         for first, last, column in runs[index:]:
-            into[:, column - shift : column - shift + last - first] += source[:, first:last]
+            block = into[:, column - shift : column - shift + last - first]
+            block += source[:, first:last]
