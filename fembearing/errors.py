@@ -26,6 +26,10 @@ class InputError(Error, ValueError):
     """The model, a file or an option is wrong, or this installation lacks what it needs."""
 
 
+class UnstableError(InputError):
+    """There is no answer, as a servo loop is unstable. To the command line that is a failed design."""
+
+
 class SolverError(Error, RuntimeError):
     """The numbers could not be computed to a trustworthy accuracy."""
 

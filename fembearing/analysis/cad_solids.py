@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import itertools
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,8 @@ import numpy as np
 from ..machine.geometry import Origin
 from ..machine.structure import Structure
 from ..mesh.cad.assembly import CadSolid
+from ..model.axis import blocks_of
+from ..model.machine import Model
 
 _STEEL = 7850.0
 _NEAR = 2e-3
@@ -42,7 +45,7 @@ def left_out(structures: Mapping[str, Structure]) -> list[LeftOut]:
     return found
 
 
-def solid_notes(structures: Mapping[str, Structure]) -> Iterator[str]:
+def solid_notes(model: Model, structures: Mapping[str, Structure]) -> Iterator[str]:
     for file, solids in itertools.groupby(left_out(structures), lambda solid: solid.file):
         kinds: dict[str, list[LeftOut]] = {}
         for solid in solids:
@@ -66,13 +69,35 @@ def solid_notes(structures: Mapping[str, Structure]) -> Iterator[str]:
                 f"The {len(structure.drawing.parts)} solids of {name} are welded into one body, of one material"
                 f"{', bought parts too: ' * bool(bought)}{', '.join(bought)}. The key solids picks from them."
             )
-        for inner, outer in (("rail", "block"), ("screw", "nut")):
-            pairs = (pair for pair in itertools.product(solids_of[outer], solids_of[inner]) if _meet(*pair))
+        yield from _drawn_blocks(model, structure)
+        sliding = (
+            ("rail", "block", "rail", _meet),
+            ("rod", "block", "structure", _rides_on),
+            ("screw", "nut", "screw", _meet),
+        )
+        for inner, outer, kind, is_on in sliding:
+            pairs = (pair for pair in itertools.product(solids_of[outer], solids_of[kind]) if is_on(*pair))
             for first, second in itertools.islice(pairs, 1):
                 yield (
                     f"{name} welds the {outer} {first.name!r} to its {inner} {second.name!r}, which then cannot "
                     "move and is far too stiff. Split it into bodies and an axis; inspect --model writes them."
                 )
+
+
+def _drawn_blocks(model: Model, structure: Structure) -> Iterator[str]:
+    """Solids that stand where an axis puts its own blocks."""
+    for name, axis in ((name, axis) for name, axis in model.axes.items() if axis.moving == structure.name):
+        drawn = [
+            part.label
+            for part in (*structure.drawing.parts, *structure.drawing.riders)
+            if (origin := getattr(part.geometry, "origin", None)) and origin.kinds[origin.number - 1] == "block"
+            if any(math.dist(at, part.inertia.centre) < guide.block.height for _, guide, at in blocks_of(axis))
+        ]
+        if drawn:
+            yield (
+                f"{drawn[0]}{f' and {len(drawn) - 1} more' * (len(drawn) > 1)}: a block that is drawn where the axis "
+                f"{name} has its own. Its mass and its stiffness count twice. Leave it out of solids."
+            )
 
 
 def _by_file(structures: Mapping[str, Structure]) -> dict[Path, list[tuple[str, Origin]]]:
@@ -96,3 +121,10 @@ def _meet(first: CadSolid, second: CadSolid) -> bool:
     return bool(
         np.all(local.min(axis=0) < second.size / 2 + _NEAR) & np.all(local.max(axis=0) > -second.size / 2 - _NEAR)
     )
+
+
+def _rides_on(block: CadSolid, rod: CadSolid) -> bool:
+    """Whether a slender solid runs through the middle of a block."""
+    along, *across = np.abs(rod.axes @ (block.middle - rod.middle))
+    is_slender = rod.size[0] > 2 * block.size[0] and rod.size[1] < block.size[2]
+    return bool(is_slender and along < rod.size[0] / 2 and np.hypot(*across) < 0.3 * block.size[2])

@@ -22,7 +22,6 @@ from .lobes.curves import Curves
 from .lobes.milling import Cutter, Milling
 from .lobes.receptance import Computed, LimitingMode
 from .lobes.turning import Limit, Turning
-from .notes import model_notes
 from .presentation import PathLike
 from .results import Reported, plain
 from .tap_test import TapTest
@@ -96,7 +95,7 @@ def stability_lobes(machine: Machine, highest: float | None, read_tap: TapReader
         raise InputError("cuts", "the model has no cut", "Add [cuts.NAME], with its point, cutter, material and speeds")
     taps = {name: read_tap(cut) for name, cut in model.cuts.items() if cut.tap_test}
     computed = Computed(machine, highest) if len(taps) < len(model.cuts) else None
-    cuts, notes = {}, [*model_notes(machine), *computed.notes] if computed else doubts.notes(model)
+    cuts, notes = {}, list(computed.notes) if computed else doubts.notes(model)
     notes += ["Not used: up_to, as every cut has a tap test."] * bool(highest and not computed)
     for name, cut in model.cuts.items():
         with under(f"cuts.{name}"):

@@ -7,7 +7,7 @@ come from the linearised covariance, (JᵀJ)⁻¹.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -73,7 +73,9 @@ def fit_model(
     options: Options,
     store: BodyStore,
     notes: list[str],
+    paired: Callable[[Machine], Sequence[Measurement]] | None = None,
 ) -> Fit:
+    """Where modes may cross, ``paired`` gives the same data with the numbers that their modes have in a machine."""
     from scipy.optimize import least_squares
 
     starts = np.array([_start(model, key) for key in keys])
@@ -84,7 +86,8 @@ def fit_model(
         return model.changed(dict(zip(keys, starts * np.exp(logs), strict=True)))
 
     def misses(logs: Floats) -> Floats:
-        return np.log(_predicted(Machine(variant(logs), options, store), data) / measured) / spreads
+        machine = Machine(variant(logs), options, store)
+        return np.log(_predicted(machine, paired(machine) if paired else data) / measured) / spreads
 
     def slopes(logs: Floats) -> Floats:
         return np.column_stack(
@@ -103,6 +106,7 @@ def fit_model(
     )
     if optimum.status <= 0:
         raise SolverError("fit", "the fit did not converge", "Start nearer the truth, or fit fewer keys")
+    data = paired(Machine(variant(optimum.x), options, store)) if paired else data
     after, notes = optimum.fun[: len(data)], [*notes, *doubts.notes(variant(optimum.x))]
     notes += [str(doubt) for i, each in enumerate(data) for doubt in doubts.of_record(each, f"measurements[{i}].")]
     scatter = float(after @ after) / (len(data) - len(keys)) if len(data) > len(keys) else 0.0

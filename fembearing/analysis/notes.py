@@ -81,6 +81,12 @@ def _patch_notes(machine: Machine, patches: dict[str, PatchUsed]) -> list[str]:
         for name, used in patches.items()
         if used.default and name not in evident
     ]
+    notes += [
+        f"{port.name} lies {1e3 * arm:.4g} mm beyond the end of {port.body}, on a rigid arm."
+        for port, extent in extents.items()
+        if extent and port.name in evident and patches[port.name].default
+        if (arm := np.linalg.norm(extent.region.centre - port.at)) > extent.region.size.max()
+    ]
     snapped = {}
     for port, extent in extents.items():
         if extent and (distance := snapped_by(port, extent.region)):

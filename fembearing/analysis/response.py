@@ -15,7 +15,7 @@ from .presentation import PathLike
 from .response_range import ResponseRange, rounded_up
 from .results import Reported
 from .ritz_model import WHOLE, RitzModel, damping_notes, load_count
-from .servo.receptance import ControlledModel
+from .servo.receptance import ControlledModel, loop_notes
 from .statics import probe_loads
 
 _UNMOVED = 1e-14
@@ -105,17 +105,17 @@ def ritz_model(reach: ResponseRange, extend: bool) -> tuple[RitzModel | Controll
     """
     machine, squares, shapes, highest = reach.modes()
     kind = ControlledModel if machine.network.actuators else RitzModel
-    projected = kind(machine, squares, shapes)
+    projected, notes = kind(machine, squares, shapes), loop_notes(machine)
     while extend and (worst := projected.worst_resonance()) > highest / 1.1:
         whole = machine.system.size <= WHOLE and not machine.meshed
         if not reach.extend(rounded_up(1.25 * worst if whole else min(1.25 * worst, 2 * highest))):
             note = f"A resonance near or above {highest:g} Hz may be worse than those found."
-            return projected, highest, [f"{note} The command response looks further with --up-to."]
+            return projected, highest, [*notes, f"{note} The command response looks further with --up-to."]
         if reach.highest_served(squares) < (highest := reach.highest or highest) and not whole:
             del projected, shapes
             machine, squares, shapes, _ = reach.modes()
             projected = kind(machine, squares, shapes)
-    return projected, highest, []
+    return projected, highest, notes
 
 
 def _nothing_to_find(cause: str) -> InputError:

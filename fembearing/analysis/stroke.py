@@ -14,7 +14,7 @@ from ..errors import Error
 from ..machine.machine import Machine
 from ..machine.options import Options
 from ..machine.store import BodyStore
-from ..model.machine import Model
+from ..model.machine import Model, moves_to
 from .modes import solve_modes
 from .notes import model_notes
 from .presentation import PathLike
@@ -39,10 +39,7 @@ def along_stroke(
 ) -> list[T]:
     """The analysis at every combination of positions, the last axis moving fastest. No body is factorised twice."""
     combinations = itertools.product(*positions.values())
-    models = [
-        model.changed({f"axes.{axis}.position": at for axis, at in zip(positions, each, strict=True)})
-        for each in combinations
-    ]
+    models = [model.changed(moves_to(model, dict(zip(positions, each, strict=True)))) for each in combinations]
     results = []
     for result in watch(solve_designs(models, options, store, analyse), len(models)):
         if isinstance(result, Error):

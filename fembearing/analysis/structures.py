@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ from ..machine.options import meshed_bodies
 from ..machine.structure import Structure
 from ..mesh.clipping import unit
 from ..mesh.junctions import Junction
+from ..mesh.sections import RectangularTube
 from ..mesh.t_slot import TSlot
 from ..model.axis import blocks_of
 from ..model.machine import materials_of
@@ -92,7 +94,7 @@ def structure_notes(machine: Machine) -> list[str]:
     flexible, notes = meshed_bodies(machine.model, machine.options), _left_out_of_meshes(machine)
     for name, structure in machine.structures.items():
         notes += _notes(structure, name in flexible)
-    notes += solid_notes(machine.structures)
+    notes += solid_notes(machine.model, machine.structures)
     notes += [
         f"{name} was reduced without its rails, so they are left out. Reduce the model again to count them."
         for name in machine.without_rails
@@ -158,6 +160,12 @@ def _notes(structure: Structure, flexible: bool) -> list[str]:
         for part, inertia in zip(drawing.parts, drawing.inertias, strict=True)
         if part.name and body.parts[part.name].mass and inertia.mass < 0.999 * part.inertia.mass
     ]
+    notes += [
+        f"{structure.name}{f'.{name}' * bool(name)} leans a little and has no up, so its section's height lies in the "
+        "plane of its lean, and not along x as when upright. State the key up."
+        for name, part in {"": body, **body.parts}.items()
+        if part._leans
+    ]
     if not flexible:
         notes += [f"Not used: bodies.{structure.name}.bonds, as the body is rigid."] * bool(body.bonds)
         uneven = f"The parts of {structure.name} grow unevenly when warm. As a rigid body it does not bow."
@@ -169,6 +177,11 @@ def _notes(structure: Structure, flexible: bool) -> list[str]:
             "If a weld fills that, widen the gap or let the parts overlap."
         )
     sections = (part.section for part in (body, *body.parts.values()) if part.section and part.section.area)
+    if posts := [words for junction in drawing.junctions for words in _within_a_wall(structure, junction)]:
+        notes.append(
+            f"{posts[0]}{f', and so do {len(posts) - 1} more' * (len(posts) > 1)}. The default mesh makes such a joint "
+            "up to 7 % too stiff. Where it gives most of the compliance, check with --converge."
+        )
     return [*notes, *map(_profile_note, sections), *_junction_notes(structure), *_bond_notes(structure)]
 
 
@@ -213,6 +226,14 @@ def _bond_notes(structure: Structure) -> Iterator[str]:
             f"is an estimate from the bolts' pressure cones{f', with a grip of {bonding.GRIP:g} diameters' * assumed}. "
             "It holds while they stay shut."
         )
+    for bond in bolted:
+        assert bond.bolts
+        area = sum(each.area for each in structure.drawing.junctions if structure.drawing.stated(each.pieces) is bond)
+        if bond.bolts.count * np.pi * bond.bolts.diameter**2 / 4 > area:
+            yield (
+                f"The {bond.bolts.count} bolts of {structure.name}.{'/'.join(bond.parts)} have more section than its "
+                f"face of {1e6 * area:.4g} mm². Any flange that holds them is taken as rigid."
+            )
     for bond in bonds:
         if bond.nose_stiffness and (left := [w for w in ("axial", "tilt") if not getattr(bond, f"{w}_stiffness")]):
             keys = " or ".join(f"{way}_stiffness" for way in left)
@@ -237,6 +258,12 @@ def _rail_notes(structure: Structure, flexible: bool) -> Iterator[str]:
         places = (np.arange(200) / 200 - 0.4975)[:, None] * (rail.high - rail.low)
         if (seated := ((along.min(axis=1) <= places) & (places <= along.max(axis=1))).any(axis=1).mean()) < 0.9:
             yield f"Only {seated:.0%} of the length of {rail.line.name} has a seat. The rest spans or overhangs."
+    for rail, rider in itertools.product(structure.rails, structure.drawing.riders):
+        if (np.abs(rail.space().local(rider.inertia.centre)) < rail.space().size / 2).all():
+            yield (
+                f"{rider.label}, which is mass alone, lies where {rail.line.name} is laid. If it is that rail, "
+                "its mass counts twice: leave it out, or leave out its mass_only."
+            )
     for rail in structure.rails:
         if not rail.line.ends and (ends := rail.obstacles(structure.drawing.surface)):
             where = " and at ".join(wording.millimetres(np.round(place, 4)) for place in ends)
@@ -249,11 +276,24 @@ def _rail_notes(structure: Structure, flexible: bool) -> Iterator[str]:
             )
     if not flexible:
         return
-    if structure.rails and (loose := wholeness.loose(structure.drawing, structure.drawing.junctions, strictly=True)):
+    drawing = structure.drawing
+    through_ground = list(itertools.pairwise(structure.anchored(drawing.junctions))) if structure.rails else []
+    if structure.rails and (loose := wholeness.loose(drawing, drawing.junctions, True, through_ground)):
         yield f"Only rails join {', '.join(structure.parts[index].label for index in loose)} to the rest of {body}."
     placed = laid + structure.drawn_rails + structure.shared_rails
     if missing := [line.name for line in structure.lines if line.name not in placed]:
         yield f"{', '.join(missing)}: left out, as {body} has no flat seat under the rail's width."
+
+
+def _within_a_wall(structure: Structure, junction: Junction) -> Iterator[str]:
+    """A part that is bonded to a tube's thin wall and misses its corners, so that the wall bends sharply round it."""
+    for index, other in (junction.pieces, junction.pieces[::-1]):
+        member, pieces = structure.drawing.parts[index].geometry, [each.triangles for _, each in junction.interfaces]
+        if isinstance(member, Member) and isinstance(tube := member.shape, RectangularTube):
+            reach = np.ptp(member.prism.local(np.concatenate(pieces).reshape(-1, 3)), axis=0)
+            sides = np.array([tube.width, tube.height])
+            if tube.wall < sides.min() / 8 and (reach[1:] < 0.75 * sides).all() and reach[0] < 2 * sides.max():
+                yield f"{structure.parts[other].label} stands within a thin wall of {structure.parts[index].label}"
 
 
 def _partly_bonded(structure: Structure, junction: Junction) -> Iterator[tuple[float, str]]:

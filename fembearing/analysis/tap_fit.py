@@ -21,6 +21,8 @@ from .statics import operating, probe_loads
 from .tap_test import TapTest
 
 _DAMPING = "damping_ratio"
+_VAGUE = 3.0
+"""An interval that reaches further than this factor either way is not given."""
 
 
 def fit_to_tap(model: Model, keys: Sequence[str], tap: TapTest, point: str, options: Options, store: BodyStore) -> Fit:
@@ -29,14 +31,9 @@ def fit_to_tap(model: Model, keys: Sequence[str], tap: TapTest, point: str, opti
     stiffnesses = [key for key in keys if key.strip().casefold() != _DAMPING]
     machine = Machine(model, options, store)
     fit, data = Fit(model, {}, [], [], list(tap.notes)), _paired(machine, tap, point)
-    for attempt in range(3 if stiffnesses else 0):
-        fit = fit_model(model, stiffnesses, data, options, store, list(tap.notes))
-        if (again := _paired(Machine(fit.model, options, store), tap, point)) == data:
-            break
-        if attempt < 2:
-            data = again
-        else:
-            fit.notes.append("The pairing of peaks and modes changes with the fit. Start nearer the truth.")
+    if stiffnesses:
+        fit = fit_model(model, stiffnesses, data, options, store, fit.notes, lambda each: _paired(each, tap, point))
+        data = _paired(Machine(fit.model, options, store), tap, point)
     pairs = (
         f"{mode.frequency:.1f} Hz ({100 * mode.damping_ratio:.2g} % damping) with mode {each.mode}"
         for mode, each in zip(tap.modes, data, strict=True)
@@ -50,6 +47,8 @@ def fit_to_tap(model: Model, keys: Sequence[str], tap: TapTest, point: str, opti
             f"The measured {_DAMPING} holds all the damping. Remove that of the parts, or it counts twice."
         )
     damping = _damping(tap, ASSUMED_DAMPING if model.damping_ratio is None else model.damping_ratio)
+    if len(tap.modes) > 1:
+        fit.notes.append(f"The {_DAMPING} is the peaks' geometric mean, each weighed by its height.")
     changed = fit.model.changed({_DAMPING: damping.value})
     return replace(fit, model=changed, parameters=fit.parameters | {_DAMPING: damping})
 
@@ -65,7 +64,8 @@ def _damping(tap: TapTest, start: float) -> Parameter:
     if len(logs) < 2:
         return Parameter(start, value, None, None, "")
     factor = float(np.exp(stdtrit(len(logs) - 1, 0.975) * logs.std(ddof=1) * np.linalg.norm(weights)))
-    return Parameter(start, value, value / factor, value * factor, "")
+    low, high = (value / factor, value * factor) if factor < _VAGUE else (None, None)
+    return Parameter(start, value, low, high, "")
 
 
 def _paired(machine: Machine, tap: TapTest, point: str) -> list[Measurement]:

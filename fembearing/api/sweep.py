@@ -83,6 +83,7 @@ def sweep(
 ) -> Sweep:
     """Solve every combination of values, such as ``{"axes.x.position": [0, 0.1]}``, with the options of `solve`.
 
+    Keys that are joined by ``=`` take the same value, as a member's end and the point on it do.
     Designs that share a mesh share one reduction of each body: their statics are exact and their frequencies within
     0.5 %. Different meshes are solved in up to ``jobs`` processes, or each as one task for the ``executor``, which may
     be any ``concurrent.futures`` one, Dask's included. Each design goes into the file ``journal`` as it ends, and is
@@ -116,7 +117,7 @@ class Plan:
         lists = _lists(vary)
         self._designs, self._models = _designs(model, lists, source)
         first = next(iter(self._models.values()), model)
-        self._units = {key: paths.unit_at(model, key) or paths.unit_at(first, key) for key in lists}
+        self._units = {key: paths.unit_at(model, _first(key)) or paths.unit_at(first, _first(key)) for key in lists}
         # A design that makes no model may still name a file.
         named = (readers.path(text, source) for text in _texts(lists) if text and "\0" not in str(text))
         self.inputs = Inputs(model, *self._models.values(), others=named)
@@ -165,6 +166,11 @@ def _lists(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
     return lists
 
 
+def _first(key: str) -> str:
+    """Of keys that take the same values."""
+    return key.partition("=")[0].strip()
+
+
 def _texts(value: Any) -> Iterator[PathLike]:
     if isinstance(value, str | os.PathLike):
         yield value
@@ -179,10 +185,11 @@ def _designs(model: Model, lists: dict[str, list[Any]], source: Source) -> tuple
     models = {}
     for index, values in enumerate(itertools.product(*lists.values())):
         changes = dict(zip(lists, values, strict=True))
+        linked = {each.strip(): value for key, value in changes.items() for each in key.split("=")}
         designs.append(versioned(parameters={key: _as_given(value) for key, value in changes.items()}))
         try:
-            models[index] = paths.changed(model, changes, source)
-            designs[index]["values"] = {key: canonical(paths.value_at(models[index], key)) for key in changes}
+            models[index] = paths.changed(model, linked, source)
+            designs[index]["values"] = {key: canonical(paths.value_at(models[index], _first(key))) for key in changes}
         except InputError as error:
             if isinstance(error, paths.UnknownPath):
                 raise

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from .. import progress
 from .._version import __version__
 from ..api import signals
-from ..errors import Error
+from ..errors import Error, UnstableError
 from . import (
     bearing,
     budget,
@@ -48,11 +48,12 @@ _COMMANDS = (
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. The exit status is 0 when done, 1 when a design check fails, and 2 for bad input."""
     atexit.register(gc.freeze)  # Collecting at the end takes a tenth of a second, and frees nothing that matters.
+    status = 2
     with streams.guarded(), signals.trapped(), progress.logged():
         try:
             return _run(argv)
         except Error as error:
-            message = str(error)
+            message, status = str(error), 1 if isinstance(error, UnstableError) else 2
         except MemoryError:
             message = "out of memory. Give the bodies a larger mesh_size."
         except KeyboardInterrupt as stop:
@@ -64,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             cause = f"unexpected {type(error).__name__}: {error}"
             message = f"{cause}. Look for an extreme value; FEMBEARING_DEBUG=1 shows where."
         print(f"fembearing: error: {message}", file=sys.stderr)
-        return 2
+        return status
 
 
 def _run(argv: Sequence[str] | None) -> int:

@@ -39,7 +39,7 @@ def run_servo(arguments: Namespace) -> int:
     return 0 if result.stable else 1
 
 
-def run_state_space(arguments: Namespace) -> None:
+def run_state_space(arguments: Namespace) -> int:
     """write the machine, free to travel, as a state-space model"""
     model = load_model(arguments)
     check_output(arguments.out, SYSTEMS, Inputs(model))
@@ -47,3 +47,4 @@ def run_state_space(arguments: Namespace) -> None:
     system = state_space(model, closed=arguments.closed, up_to=arguments.up_to, **level(arguments))
     system.export(arguments.out)
     print(system)
+    return int(system.unstable)

@@ -29,13 +29,16 @@ def variations(texts: Sequence[str], model: Model) -> tuple[dict[str, list[Any]]
     """Each key's values, as a model file would hold them, and notes on any that could be read otherwise."""
     vary, notes = {}, []
     for text in texts:
-        key, _, listed = (part.strip() for part in text.partition("="))
+        # The values may hold signs of their own, in a table or in quoted text.
+        parts = re.fullmatch(r"""([^=]*(?:=\s*[a-z_]+\.[^={"',]*(?==))*)=?(.*)""", text, re.DOTALL | re.IGNORECASE)
+        assert parts is not None
+        key, listed = "=".join(map(str.strip, parts[1].split("="))), parts[2].strip()
         if not key or not listed:
             raise InputError("--vary", f"{quoted(text)} has no key or no values", "Write KEY=V1,V2,…")
         if key in vary:
             raise InputError("--vary", "a key is given twice", "Give all its values at once")
         with under(f"--vary {key}"):
-            vary[key], in_doubt = _values(listed, model, key)
+            vary[key], in_doubt = _values(listed, model, key.partition("=")[0])
         if in_doubt:
             shown = "; ".join(map(str, vary[key]))
             notes.append(f"{key} takes {len(vary[key])} values: {shown}. Was a comma part of a number? {_SEMICOLONS}.")

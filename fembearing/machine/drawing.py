@@ -76,6 +76,7 @@ class Drawing:
                 BodyPart(label + f" ({piece})" * bool(piece), part_name, key, shape, material, density, rise)
                 for piece, shape in shapes.items()
             )
+        _refuse_doubles([*self.parts, *self.riders])
 
     @functools.cached_property
     def has_solids(self) -> bool:
@@ -170,6 +171,18 @@ class Drawing:
             if bond.stiffness != 0 and bond not in used:
                 cause = f"{bond.parts[0]!r} and {bond.parts[1]!r} share no face"
                 raise InputError(f"bodies.{self.name}.bonds[{index}].parts", cause, "Check the names and the gap")
+
+
+def _refuse_doubles(parts: Sequence[BodyPart]) -> None:
+    """A CAD solid that two parts take, and put in one place."""
+    takers: dict[object, BodyPart] = {}
+    for part in parts:
+        if origin := getattr(part.geometry, "origin", None):
+            place = origin.path, origin.number, *np.round(part.inertia.centre, 7)
+            if (first := takers.setdefault(place, part)) is not part:
+                solid = origin.assembly.solids[origin.number - 1]
+                cause = f"the part {first.name!r} takes solid {solid.number}, {solid.name!r}, too"
+                raise InputError(f"{part.key}.solids", cause, "Leave it out of one of them")
 
 
 def _in_body(part: Part, body: Body) -> Part:

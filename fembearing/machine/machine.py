@@ -89,7 +89,8 @@ class Machine:
             and self.structures[name].rails
         ]
         """The bodies that were reduced without the rails that they now have."""
-        self.structures |= {name: Structure(self.structures[name].drawing, ()) for name in self.without_rails}
+        for name in self.without_rails:
+            self.structures[name] = Structure(self.structures[name].drawing, (), self.structures[name].anchors)
         self.bodies |= {name: RigidBody(inertia, None) for name, inertia in self.network.rotors.items()}
         self._rows_in_body = patches.on_every(
             ports, lambda port: self.bodies[port.body].rows(port), lambda name: self.bodies[name].notes

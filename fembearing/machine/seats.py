@@ -211,6 +211,12 @@ class Seats:
 
     def _off_rod(self, link: Link, rod: Prism) -> tuple[str, str] | None:
         """A bushing's bore is halfway down it."""
+        block, diameter = link.part, float(np.ptp(rod.bounds[:, 1]))
+        fitting = 2 * block.way.radius if block.way and block.way.type == "ball-bushing" else block.bore
+        if fitting and abs(diameter / fitting - 1) > 0.03:
+            return f"the rod is {1e3 * diameter:.3g} mm thick, and the bushing is for {1e3 * fitting:.3g} mm", link.name
+        if block.rail_height and not fitting:
+            return "a round member is taken for its rail, though it needs a profile rail on a flat seat", link.name
         bore = np.array(link.ports[1].at) - link.axes[2] * link.part.height / 2
         if (away := float(np.linalg.norm(rod.local(bore)[1:]))) < 0.15 * link.part.height:
             return None

@@ -24,7 +24,7 @@ from .options import Options
 from .ports import Footprint, Port
 from .rails import rail_lines
 from .structure import Structure
-from .wiring import seat_ports, support_ports
+from .wiring import anchors, seat_ports, support_ports
 
 T = TypeVar("T")
 _REFINEMENTS = 3
@@ -52,9 +52,9 @@ class BodyStore:
         inputs: object = model.bodies[name], materials_of(model, name)
         self._cached("opened", name, inputs, lambda: self._shelf_of(model, name, None))
         drawing = self._cached("drawing", name, inputs, lambda: Drawing(model, name, self._geometry))
-        lines = rail_lines(model, name)
-        inputs = drawing, lines, [line.places for line in lines]
-        return self._cached("structure", name, inputs, lambda: Structure(drawing, lines))
+        lines, held = rail_lines(model, name), anchors(model, name)
+        inputs = drawing, lines, [line.places for line in lines], [port.site for port in held]
+        return self._cached("structure", name, inputs, lambda: Structure(drawing, lines, held))
 
     def rigid(self, model: Model, name: str) -> RigidBody:
         body = model.bodies[name]
@@ -201,7 +201,8 @@ def meshing_inputs(model: Model, name: str) -> Hashable:
             places.add((site.width, site.axes, tuple(np.round(np.array(site.axes[1:]) @ site.centre, 9))))
         else:
             places.add((site, port.bearing, port in holding))
-    clamps = frozenset(port.site for port in clamped_ports(model, name))
+    held = {port.site for port in anchors(model, name)}
+    clamps = frozenset((port.site, port.site in held) for port in clamped_ports(model, name))
     body = model.bodies[name], tuple(model.bodies[name].parts), tuple(materials_of(model, name))
     return name, body, frozenset(places), rail_lines(model, name), clamps
 

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..arrays import Ints
 from ..errors import under
 from ..fem.elasticity import Medium
 from ..fem.patch import Patch, plane_tolerance
-from ..mesh.bonded import BodyMesh, BondedMesh
+from ..mesh.bonded import BodyMesh, BondedMesh, as_bonded
 from ..mesh.contact import contact
-from ..mesh.junctions import Junction, distance
+from ..mesh.junctions import Junction, distance, joined_groups
 from ..mesh.mesh import Mesh
 from ..rigid import Inertia
 from . import bonding, lumps, patches, wholeness
@@ -30,16 +31,19 @@ if TYPE_CHECKING:
 
 _BUDGET, _COARSENINGS = 280_000, (1.5, 2.0, 3.0, 5.0)
 """Unknowns in a body's members, past which the elements at the edges of bonds are made larger by one of the factors."""
+_TIE = 1e-3
+"""The stiffness of a tie between two anchors, over that of the material round them."""
 
 
 class Structure:
     """Its ``parts`` are the drawn ones, the rails, and lumps for those that are mass alone.
 
-    ``drawn_rails`` names the rails that the user has drawn.
+    ``drawn_rails`` names the rails that the user has drawn. Parts that touch nothing else may be joined through the
+    ground, by ``anchors``: the patches that are clamped to it.
     """
 
-    def __init__(self, drawing: Drawing, lines: Sequence[RailLine]) -> None:
-        self.drawing, self.name, self.lines = drawing, drawing.name, lines
+    def __init__(self, drawing: Drawing, lines: Sequence[RailLine], anchors: Sequence[Port]) -> None:
+        self.drawing, self.name, self.lines, self.anchors = drawing, drawing.name, lines, anchors
         self.rails, self.drawn_rails, self.shared_rails = laid(lines, drawing.surface)
         self._solid = [*drawing.parts, *(rail.part() for rail in self.rails)]
         self.lumps = lumps.lumps_of(drawing)
@@ -77,8 +81,25 @@ class Structure:
     def _check_whole(self, found: Sequence[Junction], strictly: bool) -> None:
         """Only a rigid body may have loose pieces of one file, so it is not checked ``strictly``."""
         if len(self.drawing.parts) > 1:
-            pairs = itertools.pairwise(self.rail_seats)
-            wholeness.check(self.drawing, found, strictly, [(a[1], b[1]) for a, b in pairs if a[0] is b[0]])
+            through_ground = itertools.pairwise(self.anchored(found))
+            wholeness.check(self.drawing, found, strictly, [*self._joined_by_rails, *through_ground])
+
+    @property
+    def _joined_by_rails(self) -> list[tuple[int, int]]:
+        return [(a[1], b[1]) for a, b in itertools.pairwise(self.rail_seats) if a[0] is b[0]]
+
+    def anchored(self, found: Sequence[Junction]) -> dict[int, Port]:
+        """Where the drawn parts form several groups: one anchored part of each group that has any, with its anchor."""
+        count = len(self.drawing.parts)
+        pairs = [junction.pieces for junction in found if max(junction.pieces) < count]
+        groups = joined_groups(count, [*pairs, *self._joined_by_rails])
+        chosen: dict[frozenset[int], tuple[int, Port]] = {}
+        for port in self.anchors if len(set(groups.values())) > 1 else ():
+            surface = as_bonded(self.drawing.surface)
+            nodes = patches.patch_of(port, surface, patches.region_of(port, surface)).nodes
+            for index in np.unique(np.searchsorted(surface.node_starts, nodes, side="right") - 1).tolist():
+                chosen.setdefault(groups[index], (index, port))
+        return dict(chosen.values())
 
     @functools.cached_property
     def inertias(self) -> list[Inertia]:
@@ -185,6 +206,8 @@ class Structure:
             return meshes[0]
         import scipy.sparse as sp
 
+        from ..fem import bonds
+
         pieces, junctions = self.drawing.joined(meshes)
         self._check_whole(junctions, strictly=True)
         hosts = list(enumerate(pieces))
@@ -201,7 +224,10 @@ class Structure:
         pieces += [part.geometry.outline() for part in self.parts[len(pieces) :]]
         mesh = self._gathered(pieces)
         stated: dict[object, list[sp.csr_array]] = {b: [] for b in self.drawing.body.bonds if b.stiffness != 0}
-        others = [self._clamp(mesh, port) for port in clamps]
+        others = [self._clamp(mesh, [port], bonds.PENALTY) for port in clamps]
+        # The ground holds both ends of these ties, so they carry nothing. They only make the body one.
+        held = dict.fromkeys(self.anchored(junctions).values())
+        others += [self._clamp(mesh, pair, _TIE) for pair in itertools.pairwise(held)]
         stiffest = max(part.material.modulus for part in self._solid)
         for index, lump in enumerate(self.lumps, start=len(self._solid)):
             others.append(lumps.lump_springs(mesh, index, lump.seat, stiffest))
@@ -225,22 +251,27 @@ class Structure:
         ]
         return list(zip(self.drawing.parts, zones, (max(size or 0, least) or None for size in stated), strict=True))
 
-    def _clamp(self, mesh: BondedMesh, port: Port) -> sp.csr_array:
+    def _clamp(self, mesh: BondedMesh, ports: Sequence[Port], factor: float) -> sp.csr_array:
+        """Springs that keep some patches to one rigid motion. They are ``factor`` times as stiff as the material."""
         from ..fem import bonds
 
-        region = patches.region_of(port, mesh)
-        patch = patches.patch_of(port, mesh, region)
-        nodes = np.unique(patch.nodes)
-        if region is not None:
-            outside = np.abs(region.local(mesh.points[nodes])) - region.size / 2 - region.reach
-            within = nodes[outside.max(axis=1) < 0.07 * region.side]
-            # A patch that is smaller than the elements takes them whole.
-            is_spread = (
-                len(within) > 5 and np.linalg.matrix_rank(mesh.points[within] - mesh.points[within[0]], 1e-6) > 1
-            )
-            nodes = within if is_spread else nodes
-        modulus = max(part.material.modulus for part in self._solid)
-        return bonds.clamp(mesh, nodes, bonds.PENALTY * modulus * np.sqrt(patch.area / len(nodes)))
+        each, areas = zip(*(_clamped_nodes(mesh, port) for port in ports), strict=True)
+        nodes, modulus = np.unique(np.concatenate(each)), max(part.material.modulus for part in self._solid)
+        return bonds.clamp(mesh, nodes, factor * modulus * np.sqrt(sum(areas) / len(nodes)))
+
+
+def _clamped_nodes(mesh: BondedMesh, port: Port) -> tuple[Ints, float]:
+    """And the patch's area."""
+    region = patches.region_of(port, mesh)
+    patch = patches.patch_of(port, mesh, region)
+    nodes = np.unique(patch.nodes)
+    if region is not None:
+        outside = np.abs(region.local(mesh.points[nodes])) - region.size / 2 - region.reach
+        within = nodes[outside.max(axis=1) < 0.07 * region.side]
+        # A patch that is smaller than the elements takes them whole.
+        is_spread = len(within) > 5 and np.linalg.matrix_rank(mesh.points[within] - mesh.points[within[0]], 1e-6) > 1
+        nodes = within if is_spread else nodes
+    return nodes, patch.area
 
 
 def medium_of(part: BodyPart, mesh: Mesh) -> Medium:

@@ -10,7 +10,7 @@ from .. import rigid
 from ..model.axis import GROUND, guides_of
 from ..model.machine import Model, offsets
 from .links import blocks, counterweights, drives, joints
-from .links.preloads import held_thrusts
+from .links.preloads import held_thrusts, slack_notes
 from .network import Network
 from .ports import Carried, DefaultPatch, Port
 from .rails import is_warm
@@ -28,6 +28,7 @@ def build_network(model: Model, bearings: str, refine: float, mass_of: Callable[
     thrusts = held_thrusts(model)
     for name, joint in model.joints.items():
         joints.add_links(network, name, joint, thrusts.get(name, 0.0))
+        network.notes.extend(slack_notes(model, name, thrusts))
         if joint.bearing and any(is_warm(model, body) for body in (joint.body, joint.to) if body != GROUND):
             network.notes.append(f"Joint {name}: warmth moves its seats, but the rings' radial growth is left out.")
     for name, point in model.points.items():
@@ -58,6 +59,19 @@ def support_ports(model: Model) -> set[Port]:
     pairs = [pair for name, axis in model.axes.items() for pair in blocks.ports(name, axis)]
     pairs += [pair for name, joint in model.joints.items() for pair in joints.ports(name, joint)]
     return {held for held, _ in pairs}
+
+
+def anchors(model: Model, body: str) -> tuple[Port, ...]:
+    """The patches of a body that are clamped to the ground, without give."""
+    rigid_ones = {
+        name: joint
+        for name, joint in model.joints.items()
+        if joint.clamp
+        and joint.stiffness is None
+        and joint.bearing is None
+        and (joint.body, joint.to) == (body, GROUND)
+    }
+    return tuple(near for name, joint in rigid_ones.items() for near, _ in joints.ports(name, joint))
 
 
 def _point_ports(model: Model) -> dict[str, Port]:

@@ -83,6 +83,11 @@ def components(items: Ints, links: Ints) -> Ints:
     return np.asarray(connected_components(graph, directed=False)[1])
 
 
+def pinched(mesh: Mesh) -> Ints:
+    """The middle nodes of edges at which more than two faces of the surface meet."""
+    return np.flatnonzero(np.bincount(mesh.boundary[:, len(mesh.face.corners) :].ravel()) > 2)
+
+
 def is_faceted(mesh: Mesh) -> bool:
     """Whether much of its surface is straight-edged faces that meet at shallow angles, as on a coarse cylinder."""
     count = len(mesh.face.corners)

@@ -122,9 +122,10 @@ def _doubt(key: str, value: float, sensible: ranges.Range) -> Doubt | None:
         usual = f"it is hardly ever {side} {sensible.shown(limit)} {sensible.given}".strip()
         return Doubt(key, f"{sensible.shown(value)} is implausible, as {usual}. Check the number and its unit")
     # The point in 2.500 may mark thousands: a decimal would not need the last zero.
-    if isinstance(value, units.Dotted) and sensible.may_be_thousands(value) and size < sensible.usual:
+    if isinstance(value, units.Dotted) and sensible.may_be_thousands(value) and size < 10 * sensible.usual:
         number = units.numeral(value.text)
-        if size < sensible.usual / 10 or (number and round(1000 * number.value) % 10 == 0):
+        zeros = 10 if size < sensible.usual else 1000
+        if size < sensible.usual / 10 or (number and round(1000 * number.value) % zeros == 0):
             error = units.ambiguous(value.text, f"it is read as {sensible.shown(value)}")
             return Doubt(key, f"{error.cause}. {error.remedy}")
     return None

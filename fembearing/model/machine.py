@@ -213,3 +213,17 @@ def _checked_chains(model: Model) -> dict[str, tuple[str, ...]]:
         return chains[0] if chains else ()
 
     return {name: chain(name, ()) for name in groups}
+
+
+def moves_to(model: Model, positions: Mapping[str, float]) -> dict[str, float]:
+    """The changes that put some axes at positions. Others that move the same body, as in a gantry, go with them."""
+    changes = {}
+    for name, position in positions.items():
+        axis = model.axes[name]
+        for other, twin in model.axes.items():
+            if other == name:
+                changes[f"axes.{name}.position"] = position
+            elif twin.moving == axis.moving and other not in positions:
+                way = float(np.dot(twin.travel, axis.travel))
+                changes[f"axes.{other}.position"] = twin.position + way * (position - axis.position)
+    return changes

@@ -23,7 +23,7 @@ from .section import Section
 
 STEP_SUFFIXES = (".step", ".stp")
 PLACING = ("material", "mesh_size", "rotate", "translate", "temperature_rise")
-_UPRIGHT = math.sin(math.radians(1))
+_UPRIGHT, _LEANING = math.sin(math.radians(1)), math.sin(math.radians(15))
 _THICKNESS = read.Quantity(units.LENGTH, "not negative")
 
 
@@ -99,6 +99,14 @@ class Part(Record):
             raise InputError("up", "it lies along the member", "Give the direction of the section's height")
         across /= np.linalg.norm(across)
         return np.array([along, across, np.cross(along, across)])
+
+    @property
+    def _leans(self) -> bool:
+        """Whether it is a member so nearly upright that its default ``up`` may turn its section unawares."""
+        if self.section is None or self.up or self.section.diameter:
+            return False
+        along, _, up = self._frame
+        return bool(_UPRIGHT < math.hypot(*along[:2]) < _LEANING and abs(up[0]) < 0.9)
 
     def _check(self) -> None:
         if not self._check_shape("part", (*PLACING, "mass", "mass_only")):

@@ -79,6 +79,19 @@ def _block_stiffness(block: Any) -> Range:
     return replace(_stiffness(max(1e4, 4 * rated / block.height), 1e7), given="for such a block")
 
 
+def _block_preload(block: Any) -> Range:
+    """The lightest class of a profile rail has about 1 % of its dynamic rating."""
+    least = 0 if block.way or block._slides else 5e-4 * (block.dynamic_rating or 0)
+    return replace(
+        _PRELOAD, low=max(_PRELOAD.low, least), high=5e7 * block.length * block.width, given="for such a block"
+    )
+
+
+def _block_mass(block: Any) -> Range:
+    volume = block.length * block.width * block.height
+    return Range(max(1e-4, 50 * volume), 500, "kg", given="for a block of its size")
+
+
 def _rail_area(block: Any) -> float:
     return float((block.rail_width or block.width / 3) * (block.rail_height or block.height / 2))
 
@@ -101,6 +114,7 @@ DISTANCE = Range(1e3, 1e11, "km", whole=True)
 _DN, _RAMP = Range(2e3, 1e7, whole=True), Range(5e-3, 500, "m/s²", usual=0.1)
 _SPEED = Range(0, 1e6 * RPM, "rpm", whole=True)
 _ROTOR, _MOTOR_TORQUE = Range(1e-9, 5, "kg m²", usual=1e-5), Range(1e-3, 5e3, "N m", usual=1)
+_INERTIA_RATIO = Range(0.1, 1000)
 _MOTOR_SPEED = Range(20 * RPM, 1e5 * RPM, "rpm", whole=True)
 _PRESSURE, _PV = Range(5e4, 5e8, "MPa"), Range(5e3, 1e8, "MPa m/s")
 _FREE = Range(0, _ANY)
@@ -162,12 +176,12 @@ _BY_RECORD: dict[str, Ranges] = {
     "RailError": {"offset height": _FIT, "parallelism slope twist twist_per_metre": _TILT},
     "Way": {"diameter length": ELEMENT, "radius": Range(2e-4, 20, "mm")},
     "Block": {
-        "length width height": _PART, "rail_width rail_depth rail_height": ELEMENT, "mass": Range(1e-4, 500, "kg"),
+        "length width height": _PART, "rail_width rail_depth rail_height": ELEMENT, "mass": _block_mass,
         "rail_mass": lambda block: Range(1500 * _rail_area(block), 9000 * _rail_area(block), "kg/m"),
         "vertical_stiffness lateral_stiffness": _block_stiffness,
         "roll_stiffness pitch_stiffness yaw_stiffness": _TWISTING,
         "E_vertical E_lateral": _MODULUS, "vertical_damping lateral_damping": _DAMPING,
-        "preload nominal_preload": lambda block: replace(_PRELOAD, high=5e7 * block.length * block.width),
+        "preload nominal_preload": _block_preload,
         f"{_RATINGS} reverse_rating lateral_rating": _rating(lambda block: block.length * block.width, 3e4, 1.5e8),
         "roll_rating pitch_rating yaw_rating": _block_moment, "rating_distance": Range(1e4, 1e6, "km"),
         "radial_factor reverse_factor lateral_factor minor_factor friction": _FREE, "bore": ELEMENT,
@@ -181,7 +195,7 @@ _BY_RECORD: dict[str, Ranges] = {
         _RATINGS: _rating(lambda screw: screw.root_diameter**2, 5e5, 1e9), "nut_preload": _PRELOAD,
         "inertia motor_inertia": _ROTOR, "temperature_rise": _RISE, "dn_limit": _DN,
         "nut_torque drag_torque": _TORQUE, "motor_peak_torque motor_rated_torque": _MOTOR_TORQUE,
-        "motor_speed": _MOTOR_SPEED, "efficiency inertia_ratio friction": _FREE,
+        "motor_speed": _MOTOR_SPEED, "efficiency friction": _FREE, "inertia_ratio": _INERTIA_RATIO,
         "nominal_stiffness": _stiffness(1.5e6, 1e7), "nut_load": _FORCE, "thread_angle": Range(2 * _DEGREE, _ANY, "°"),
         "nut_length": _PART, "pressure_limit": _PRESSURE, "pv_limit": _PV,
     },
@@ -198,7 +212,7 @@ _BY_RECORD: dict[str, Ranges] = {
         "inertia": _ROTOR, "peak_torque rated_torque holding_torque brake_torque": _MOTOR_TORQUE,
         "speed rated_speed": lambda motor: Range(0.01, 50, "m/min") if motor._is_linear else _MOTOR_SPEED,
         "stiffness": _TWISTING, "peak_force rated_force attraction": Range(0.1, 1e6, "N", usual=10),
-        "curve inertia_ratio stall_margin": _FREE,
+        "curve stall_margin": _FREE, "inertia_ratio": _INERTIA_RATIO,
     },
     "Gearbox": {
         "stiffness": _TWISTING, "inertia": _ROTOR, "rated_torque peak_torque": Range(1e-2, 1e6, "N m", usual=1),

@@ -188,6 +188,8 @@ def _of_drive(drive: Drive) -> Rules:
         yield keys, "a stepper is checked against its holding_torque or its curve"
     else:
         yield "motor.steps motor.stall_margin", "the motor has no holding_torque, and so is no stepper"
+    if drive.motor and not (drive.motor.rated_torque or drive.motor.rated_force):
+        yield "motor.rated_speed", "the motor has no rated torque or force"
     if drive.motor and not drive.motor.attraction:
         yield "motor.towards", "the motor has no attraction"
     if drive.rack:

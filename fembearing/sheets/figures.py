@@ -110,6 +110,8 @@ def _scaled(unit: str) -> tuple[float, str]:
         raise InputError("", f"cannot read the unit {quoted(unit)}", "Write it like [kN] or [100 N]")
     if number is None:
         return 1.0, "" if unit in ("-", "–", "−") else unit
+    if re.match(r"10[1-9](?![0-9.,])", text):
+        raise InputError("", f"in {quoted(unit)}, a power of ten has lost its superscript", "Write it like [10^3 N]")
     if number.unclear or number.value <= 0:
         raise units.ambiguous(unit)
     return number.value, number.rest.removeprefix("*").strip()

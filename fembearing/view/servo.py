@@ -76,7 +76,7 @@ def loop_tables(servo: Servo) -> list[Piece]:
     return [
         Table("Gains", ["drive", "loop", "gain", ""], gains, text=(0, 1, 2, 3)),
         Table(
-            "The first crossover and the least margins, at the worst position of the stroke",
+            "The first crossover at the worst position, and the least margins over the stroke",
             header,
             margins,
             text=(0, 2),

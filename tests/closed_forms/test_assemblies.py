@@ -76,6 +76,28 @@ def test_a_block_that_is_welded_to_its_rail_is_noted():
     assert any("welds the block 'HGH20CA block' to its rail" in note for note in fb.solve(model, rigid=True).notes)
 
 
+def test_a_solid_is_taken_once(step):
+    with pytest.raises(fb.InputError, match="the part 'a' takes solid 2"):
+        fb.solve(arm(step, a={"solids": [1, 2]}, b={"solids": [2, 3]}), rigid=True)
+
+
+def test_a_bushing_that_is_welded_to_its_rod_or_drawn_twice_is_noted(tmp_path):
+    require(find_spec("OCP"), "Open CASCADE")
+    cad = SimpleNamespace(**runpy.run_path(str(ROOT / "meshes" / "make_assembly.py")))
+    assembly = cad.Assembly("Slide")
+    assembly.add("Frame", "Shaft", cad.lying(16, -200, 200), (200, 0, 0))
+    assembly.add("Slide", "SC16UU", cad.solid(cad.box(44, 50, -19, 19), cut=[cad.lying(16, -30, 30)]), (200, 0, 0))
+    assembly.write(path := tmp_path / "slide.step")
+
+    def notes(solids, **more):
+        model = fb.Model(bodies={"b": {"material": "steel", "file": path, "solids": solids}}, **more)
+        return " ".join(fb.solve(model, rigid=True, modes=0).notes)
+
+    assert "welds the block 'SC16UU' to its r" in notes("*")
+    axis = {"moving": "b", "travel": "x", "normal": "z", "guide": {"block": "SC16UU", "at": [(0.2, 0, 0.019)]}}
+    assert "count twice" in notes("SC16UU", axes={"x": axis})
+
+
 @pytest.mark.slow
 def test_faults_of_the_drawing_and_a_starter_model_change_little(tmp_path):
     require(find_spec("OCP"), "Open CASCADE")

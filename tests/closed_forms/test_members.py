@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import skfem
-from machines import assert_close, member, mm
+from machines import DATA, assert_close, member, mm
 from scipy.spatial.transform import Rotation
 
 import fembearing as fb
@@ -269,3 +269,42 @@ def test_a_clamp_holds_a_round_skin_with_its_soft_core(skin, proud):
     model = cantilever({"parts": {"skin": member(skin, (0, 0, 0), (1000, 0, 0)), "core": core}})
     rigidity = np.pi / 64 * (E * 0.04**4 - (E - 3e9) * 0.038**4)
     assert compliance(model)[2, 2] == pytest.approx(1 / (3 * rigidity), 0.03)
+
+
+def test_bars_that_only_the_ground_joins_bend_each_by_itself():
+    parts = {name: member(BAR, (0, y, 0), (1000, y, 0)) for name, y in (("a", 0), ("b", 200))}
+    model = cantilever({"parts": parts})
+    with pytest.raises(fb.InputError, match="clamp it and the rest to the ground"):
+        compliance(model)
+    both = model.changed({"joints.root.at": [(0, 0, 0), (0, 0.2, 0)]})
+    result, alone = fb.solve(both, modes=4), fb.solve(cantilever({"parts": {"a": parts["a"]}}), modes=2)
+    assert_close(result.compliance["tip"], alone.compliance["tip"], 1e-5)
+    assert result.frequencies == pytest.approx(alone.frequencies.repeat(2), rel=1e-5)
+    assert np.abs(result.cases["twist"].links["root.2"].moment).max() < 1e-4
+
+
+def test_a_length_is_swept_with_its_point(run, tmp_path):
+    model = cantilever(member(BAR, (0, 0, 0), (1000, 0, 0)))
+    short, long = fb.sweep(model, {"bodies.b.end[0]=points.tip.at[0]": [0.8, 1.6]}, modes=0).designs
+    assert long["compliance"]["tip"][2][2] == pytest.approx(8 * short["compliance"]["tip"][2][2], rel=0.01)
+    left = fb.solve(model.changed({"bodies.b.end[0]": 0.8}), modes=0)
+    assert "tip lies 200 mm beyond the end of b, on a rigid arm." in left.notes
+    status, output, _ = run(
+        "sweep", DATA / "table.toml", "--rigid", "--vary", "points.tool.at[0]=points.tool.at[1]=5,9"
+    )
+    assert status == 0 and "Sweep of 2 designs" in output
+
+
+def test_what_a_frame_s_answer_rests_on_is_noted():
+    def notes(model):
+        return " ".join(fb.solve(model, modes=0).notes)
+
+    chord = member({"width": 0.06, "height": 0.04, "wall": 0.002}, (0, 0, 0), (300, 0, 0))
+    for width, is_noted in ((0.03, True), (0.06, False)):
+        post = member({"width": width, "height": 0.04, "wall": 0.002}, (150, 0, 20), (150, 0, 100))
+        assert (
+            "within a thin wall" in notes(cantilever({"parts": {"c": chord, "p": post}}, (0.15, 0, 0.1)))
+        ) == is_noted
+    assert "leans a little" in notes(cantilever(member(BAR, (0, 0, 0), (0, 30, 1000)), (0, 0.03, 1)))
+    bolted = two_bars(bonds=[{"parts": ("a", "b"), "bolts": {"count": 20, "diameter": 0.012}}])
+    assert "more section than its face" in notes(bolted)

@@ -207,3 +207,56 @@ def test_a_sweep_into_instability_fails_and_names_the_mode(run, tmp_path):
     assert status == 1 and "Design 2 failed: UNSTABLE" in output and "Design 1" not in output
     swept = fb.sweep(fb.load(path), {"axes.x.drive.control.velocity_gain": ["5000 N*s/m"]})
     assert "velocity_gain, N" in str(swept) and any("bandwidth" in each.get_ylabel() for each in swept.plot().axes)
+
+
+def screw(gain):
+    drive = {"at": (0, 0, 0), "motor": {"inertia": 2e-4}}
+    drive["screw"] = {
+        "root_diameter": 0.014,
+        "lead": 0.01,
+        "ends": (-0.4, 0.4),
+        "nut_stiffness": 2e8,
+        "support": {"stiffness": 2e8},
+    }
+    drive["control"] = {
+        "position_gain": gain,
+        "velocity_gain": 0.15,
+        "integral_time": 0.02,
+        "delay": 4e-4,
+        "feedback": "scale",
+    }
+    return rack(drive=drive, stroke=(-0.3, 0.3)).changed({"damping_ratio": 0.02, "bodies.t.mass": 100})
+
+
+def test_the_gain_margin_is_the_least_over_the_stroke():
+    limit = 60 * fb.servo(screw(60)).drives[LINK].gain_margin
+    assert fb.servo(screw(0.97 * limit)).stable and not fb.servo(screw(1.03 * limit)).stable
+    assert any("only at this position" in note for note in fb.response(screw(60), frequencies=[9]).notes)
+
+
+def test_every_command_that_closes_an_unstable_loop_fails(run, tmp_path):
+    (path := tmp_path / "m.toml").write_text((DATA / "emps.toml").read_text().replace("{ pos", '{ delay = "9 ms", pos'))
+    assert run("response", path)[0] == 1
+    status, output, _ = run("statespace", path, tmp_path / "s.npz", "--closed")
+    assert status == 1 and "UNSTABLE" in output
+
+
+def test_chatter_does_not_say_that_it_leaves_the_loops_out():
+    cut = {
+        "point": "tool",
+        "operation": "turning",
+        "feed": "x",
+        "cutting_direction": "z",
+        "material": "steel",
+        "speeds": [100],
+    }
+    assert not any("leaves out its control" in note for note in fb.chatter(screw(60).changed({"cuts.c": cut})).notes)
+
+
+def test_the_two_axes_of_a_gantry_are_mapped_together():
+    one = screw(60)
+    guide = {"block": "HGH25CA", "at": [(0, 0.5, 0)]}
+    both = one.changed({"axes.far": {"moving": "t", "travel": "-x", "normal": "z", "guide": guide}})
+    mapped = fb.stroke_map(both, "x", count=2).stiffness["tool"]
+    at_end = fb.solve(both.changed({"axes.x.position": 0.3, "axes.far.position": -0.3}))
+    assert mapped[1] == pytest.approx(1 / at_end.compliance["tool"].diagonal())

@@ -100,3 +100,16 @@ def test_the_best_speeds_are_among_those_listed():
     (lobes,) = fb.chatter(one_mode(speeds=speeds)).cuts.values()
     assert {best.speed for best in lobes.best_speeds} <= set(speeds)
     assert lobes.best_speeds[0].depth == lobes.depths.max()
+
+
+def test_a_fit_follows_two_modes_that_cross(tmp_path):
+    holder = {"body": "m", "at": (0, 0, 0), "stiffness": (8e6, 9e6, 2e8), "moment_stiffness": (1e6,) * 3}
+    model = fb.Model(
+        bodies={"m": {"mass": 0.2, "centre": (0, 0, 0)}},
+        joints={"j": holder},
+        points={"tool": {"body": "m", "at": (0, 0, 0)}},
+    )
+    true = model.changed({"joints.j.stiffness": (11e6, 6e6, 2e8)})
+    fb.response(true, frequencies=np.arange(100, 2000, 4.0), count=10).export(path := tmp_path / "tap.csv")
+    fitted = fb.fit(model, ["joints.j.stiffness[0]", "joints.j.stiffness[1]"], path).model
+    assert fitted.joints["j"].stiffness[:2] == pytest.approx((11e6, 6e6), rel=0.01)

@@ -95,7 +95,8 @@ def _bushing(runner: Runner, bore: float) -> BlockChoice:
     for name in (solid.name for solid in runner.solids if catalogue.has("block", solid.name)):
         row = catalogue.find("block", name)
         if "way.type" in row and abs(catalogue_sizes(name)["height"] / height - 1) < 0.02:
-            return BlockChoice({"catalogue": row["name"]}, "by its name")
+            keys: dict[str, Any] = {"catalogue": row["name"], "mass": row.get("mass") or _mass(runner)}
+            return BlockChoice(keys, "by its name" + ", with the mass of the drawn one in steel" * ("mass" not in row))
     ball = round(bore / 6, 4)
     count = max(int(0.5 * min(length, 2.5 * bore) / ball), 1)
     way = {"type": "ball-bushing", "diameter": ball, "count": count, "radius": bore / 2}

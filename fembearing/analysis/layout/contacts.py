@@ -10,10 +10,13 @@ import numpy as np
 
 from ...arrays import Floats
 from ...mesh.cad.assembly import CadSolid
+from ...mesh.clipping import unit
 from .measure import EXACT, REACH, TOUCH
 
 _BATCH = 500
 """Pairs of triangles that are compared at once."""
+_FACING = 0.9
+"""The least cosine between two faces that can be bonded."""
 _FEW = 40_000
 """Sets with more pairs than this are halved first."""
 
@@ -51,27 +54,40 @@ def _contact(first: CadSolid, second: CadSolid, kinds: Mapping[CadSolid, str]) -
         limit, enough = (1.01 * TOUCH, TOUCH) if "fastener" in pair else (REACH, EXACT)
         if (gap := _gap(a[first.triangles], b[second.triangles], limit, enough)) >= limit:
             return None
+    if pair == {"structure"} and gap > TOUCH:  # Only faces that look at each other can be bonded across a gap.
+        gap = max(_gap(a[first.triangles], b[second.triangles], REACH, gap, facing=True), -float(shared[0]))
+        if gap >= REACH:
+            return None
     return Contact(first, second, max(gap, EXACT), float(shared[1] * shared[2]))
 
 
-def _gap(first: Floats, second: Floats, least: float, enough: float) -> float:
-    """The distance between two sets of triangles, if it is below ``least``. The search ends at ``enough``."""
+def _gap(first: Floats, second: Floats, least: float, enough: float, facing: bool = False) -> float:
+    """The distance between two sets of triangles, if it is below ``least``. The search ends at ``enough``.
+
+    With ``facing``, only pairs count that are nearly parallel, and face each other.
+    """
     first = _near(first, second, least)
     second = _near(second, first, least)
     if len(first) * len(second) > _FEW:
         many, few = sorted((first, second), key=len, reverse=True)
         centres = many.mean(axis=1)
         for half in np.array_split(np.argsort(centres[:, np.ptp(centres, axis=0).argmax()]), 2):
-            least = _gap(many[half], few, least, enough) if least > enough else least
+            least = _gap(many[half], few, least, enough, facing) if least > enough else least
         return least
     apart = np.maximum(first.min(1)[:, None] - second.max(1), second.min(1) - first.max(1)[:, None]).max(axis=2)
+    if facing:
+        apart[_normals(first) @ _normals(second).T > -_FACING] = np.inf
     pairs = np.argwhere(apart < least)[np.argsort(apart[apart < least])]
     for start in range(0, len(pairs), _BATCH):
         a, b = pairs[start : start + _BATCH].T
         if least <= enough or apart[a[0], b[0]] >= least:
             break
-        least = min(least, float(_separations(first[a], second[b]).min()))
+        least = min(least, float(_separations(first[a], second[b], facing).min()))
     return least
+
+
+def _normals(triangles: Floats) -> Floats:
+    return unit(np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]))
 
 
 def _near(triangles: Floats, others: Floats, reach: float) -> Floats:
@@ -81,8 +97,11 @@ def _near(triangles: Floats, others: Floats, reach: float) -> Floats:
     return np.asarray(triangles[((triangles.max(axis=1) > low) & (triangles.min(axis=1) < high)).all(axis=1)])
 
 
-def _separations(first: Floats, second: Floats) -> Floats:
-    """For each pair of triangles, the widest slab between them that is parallel to two of their edges or normals."""
+def _separations(first: Floats, second: Floats, facing: bool) -> Floats:
+    """For each pair of triangles, the widest slab between them that is parallel to two of their edges or normals.
+
+    With ``facing``, it is infinite for two that lie side by side, and not one over the other.
+    """
     lines = []
     for corners in (first, second):
         edges = np.roll(corners, 1, axis=1) - corners
@@ -90,4 +109,8 @@ def _separations(first: Floats, second: Floats) -> Floats:
     across = np.stack([np.cross(a, b) for a, b in itertools.combinations(lines, 2)], axis=1)
     across /= np.maximum(np.linalg.norm(across, axis=2, keepdims=True), 1e-300)
     a, b = across @ first.swapaxes(1, 2), across @ second.swapaxes(1, 2)
-    return np.asarray(np.maximum(a.min(axis=2) - b.max(axis=2), b.min(axis=2) - a.max(axis=2)).max(axis=1))
+    slabs = np.maximum(a.min(axis=2) - b.max(axis=2), b.min(axis=2) - a.max(axis=2))
+    if facing:
+        sideways = across.any(axis=2) & (np.abs(across @ _normals(first)[:, :, None])[..., 0] < 0.1)
+        slabs[sideways & (slabs > -1e-5)] = np.inf
+    return np.asarray(slabs.max(axis=1))

@@ -10,10 +10,12 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...machine.machine import Machine
 from ..modes import solve_modes
+from ..notes import model_notes
 from ..part_groups import group_shares
 from ..response import ritz_model
 from ..response_range import ResponseRange
 from ..ritz_model import ASSUMED_DAMPING, WHOLE, load_count
+from ..servo.receptance import loop_notes
 from ..statics import probe_loads, strain_shares
 from .curves import Curves, tabulated
 
@@ -45,7 +47,8 @@ class Computed:
         whole = linear.system.size <= WHOLE and not any(body.mesh_size for body in machine.bodies.values())
         self.limit = _HIGHEST if whole else min(limit, _HIGHEST)
         self._natural = np.sqrt(np.abs(self._model.squares)) / (2 * np.pi)
-        self.notes = [
+        self.notes = [*model_notes(linear), *loop_notes(linear)]
+        self.notes += [
             f"Wherever no damping is stated, {ASSUMED_DAMPING:.0%} is assumed. The depths of cut rest on that guess."
         ] * bool(self._model.assumed)
 

@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...machine.actuators import is_stepper, stated_controls
 from ...machine.machine import Machine
 from ...model.control import Control
+from ...model.machine import moves_to
 from ...model.record import refer
 from ...solvers import threads
 from ..presentation import PathLike
@@ -50,7 +51,7 @@ class ServoDrive:
     ``crossover``, ``bandwidth`` (Hz), ``phase_margin`` (rad) and ``gain_margin`` are the position loop's.
     ``limited_by`` has each gain that was proposed, and what limits it. ``static_stiffness`` and the least
     ``dynamic_stiffness`` (N/m), at ``dynamic_stiffness_at`` (Hz), are along the travel at ``point``, or at the scale.
-    Those two are the least over the stroke.
+    Those two, and each margin of a stable servo, are the least over the stroke.
     """
 
     stable: bool
@@ -138,13 +139,13 @@ def _stations(
 ) -> dict[float, tuple[Plant, Dynamics]]:
     """At the axis's own position first, and then at the ends and the middle of its stroke."""
     model, drives = machine.model, here[0].drives
-    owners = list(dict.fromkeys(here[0].actuators[name].link.owner for name in group))
-    axis = model.axes[owners[0]]
+    axis = model.axes[owner := here[0].actuators[group[0]].link.owner]
     found = {axis.position: here}
     for place in np.linspace(*axis.stroke, 3).tolist() if axis.stroke else ():
         if min(abs(place - other) for other in found) > 1e-6:
-            changes = {f"axes.{name}.position": model.axes[name].position + place - axis.position for name in owners}
-            plant = plant_of(machine.rebuilt(model.changed(changes)), drives, highest, here[0].point)[0]
+            plant = plant_of(
+                machine.rebuilt(model.changed(moves_to(model, {owner: place}))), drives, highest, here[0].point
+            )[0]
             found[place] = plant, plant.at(grid(plant))
     return found
 
@@ -198,8 +199,13 @@ def _servos(
     found = [_at(place, *station, controls, group, limits) for place, station in stations.items()]
     if (worst := max(found, key=badness)).stable:
         weakest = min(found, key=lambda each: each.dynamic_stiffness)
+        outer = Margins.least([each.position_loop for each in (worst, *found)])
         worst = replace(
             worst,
+            position_loop=outer,
+            velocity_loop=Margins.least([each.velocity_loop for each in (worst, *found)]),
+            phase_margin=outer.phase_margin,
+            gain_margin=outer.gain_margin,
             static_stiffness=min(each.static_stiffness for each in found),
             dynamic_stiffness=weakest.dynamic_stiffness,
             dynamic_stiffness_at=weakest.dynamic_stiffness_at,

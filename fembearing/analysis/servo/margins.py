@@ -30,7 +30,11 @@ class Margins:
     @classmethod
     def of(cls, omegas: Floats, loops: Sequence[Any]) -> Margins:
         """The crossover and the bandwidth of the first loop, and the least margins of any."""
-        found = [cls._of_one(omegas, loop) for loop in loops]
+        return cls.least([cls._of_one(omegas, loop) for loop in loops])
+
+    @classmethod
+    def least(cls, found: Sequence[Margins]) -> Margins:
+        """With the crossover and the bandwidth of the first."""
         phase = min(found, key=lambda each: abs(each.phase_margin))
         gain = min(found, key=lambda each: abs(math.log(each.gain_margin)))
         return cls(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import InputError
+from ...errors import UnstableError
 from ...machine.actuators import stated_controls
 from ...machine.machine import Machine
 from .loops import Closed, Loops, controllers_of, instability
@@ -26,7 +26,7 @@ class ControlledModel:
         self._controllers, self.assumed = controllers_of(plant, controls), plant.assumed
         if found := instability(plant, self._controllers):
             cause = f"the machine has no steady response, as a servo loop is unstable: {found}"
-            raise InputError("control", cause, "Lower its gains; the command servo shows the margins")
+            raise UnstableError("control", cause, "Lower its gains; the command servo shows the margins")
         poles = np.linalg.eigvals(Closed.of(plant, self._controllers).matrix)
         ringing = poles[poles.imag > np.abs(poles.real)]
         self.squares = np.append(ringing.imag**2, [each.position**2 for each in self._controllers.values()])
@@ -42,3 +42,10 @@ class ControlledModel:
         runs = np.array_split(omegas, 1 + len(omegas) // 4000)
         found = [Loops(self._plant, self._plant.at(run), self._controllers).receptance() for run in runs]
         return np.concatenate(found)[:, points, points]
+
+
+def loop_notes(machine: Machine) -> list[str]:
+    """For a result that has the loops closed, at the model's own positions."""
+    moving = [name for name, each in machine.network.actuators.items() if machine.model.axes[each.link.owner].stroke]
+    note = f"{', '.join(moving)}: stability is checked only at this position. The command servo tries the stroke."
+    return [note] * bool(moving)

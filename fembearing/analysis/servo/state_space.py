@@ -18,8 +18,9 @@ from ..response_range import ResponseRange
 from ..results import Reported
 from ..ritz_model import damping_notes, load_count
 from ..statics import probe_loads
-from .loops import Closed, controllers_of
+from .loops import Closed, controllers_of, instability
 from .plant import LEAST_DAMPING, Plant
+from .receptance import loop_notes
 
 _USUAL_LIMIT = 300.0
 """Hz. By default a plant reaches as far, unless that takes too many modes."""
@@ -29,7 +30,7 @@ _USUAL_LIMIT = 300.0
 class StateSpace(Reported):
     """dx/dt = ``A`` x + ``B`` u, and y = ``C`` x + ``D`` u, for the named ``inputs`` and ``outputs``. SI units.
 
-    It is exact at 0 Hz, and has every mode up to ``limit`` (Hz).
+    It is exact at 0 Hz, and has every mode up to ``limit`` (Hz). It is ``unstable`` if a closed loop is.
     """
 
     name: str
@@ -41,6 +42,7 @@ class StateSpace(Reported):
     outputs: list[str]
     limit: float
     notes: list[str]
+    unstable: bool = False
 
     def to_control(self) -> Any:
         """A python-control system. That library allows no dot in a signal's name, so it has an underscore there."""
@@ -94,8 +96,11 @@ def state_space_of(machine: Machine, closed: bool, highest: float | None) -> Sta
     plant, limit = plant_of(machine, list(controls) if closed else driven(machine), highest)
     count, arms = len(plant.drives), np.array([each.arm for each in plant.actuators.values()])
     turns = [each.link.part._chain is not None for each in plant.actuators.values()]
+    notes, growing = plant_notes(plant), None
     if closed:
-        loops = Closed.of(plant, controllers_of(plant, controls))
+        controllers = controllers_of(plant, controls)
+        loops, growing = Closed.of(plant, controllers), instability(plant, controllers)
+        notes += [f"A servo loop is UNSTABLE: {growing}."] if growing else loop_notes(plant.machine)
         size = len(loops.rates)
         whole = np.vstack([loops.rates, loops.travels, loops.readings])
     else:
@@ -122,5 +127,6 @@ def state_space_of(machine: Machine, closed: bool, highest: float | None) -> Sta
             *(f"{p}.{a}" for p in plant.points for a in "xyz"),
         ],
         limit=limit,
-        notes=plant_notes(plant),
+        notes=notes,
+        unstable=growing is not None,
     )

@@ -52,9 +52,11 @@ def tuned(
         if any(getattr(control, key) is None for control in found.values()):
             if (best := _highest(lambda omega, key=key: limit(key, omega))) is None:  # type: ignore[misc]
                 cause = f"no {key} keeps the margins of {group[0]}"
-                raise InputError(
-                    "control", cause, "Ask for smaller margins, state damping, or add a notch or a low_pass"
+                remedy = (
+                    "Ask for smaller margins, lengthen its integral_time, or state damping. "
+                    "A notch or a low_pass may tame a mode, but one that is too low costs phase"
                 )
+                raise InputError("control", cause, remedy)
             found, limits[key] = with_gain(key, best[0]), best[1]
     return found, limits
 

@@ -132,11 +132,12 @@ def _servo_rows(name: str, motor: Motor, effort: str, prefix: str, load: Workloa
     unit, holding = "N m" if effort == "torque" else "N", load.holding
     yield at_most(name, f"peak {effort}", load.peak, peak, unit, f"{prefix}peak_{effort}").at(load.where)
     needs = "a duty" if load.rms is None else f"{prefix}rated_{effort}"
-    if rated and motor.rated_speed and speed > motor.rated_speed:
-        row = at_most(name, f"RMS {effort}", load.rms, rated * motor.rated_speed / speed, unit)
-        yield replace(row, note="its mean speed is above the rated one, so the limit is estimated from the rated power")
-    else:
-        yield at_most(name, f"RMS {effort}", load.rms, rated, unit, needs)
+    derating = min(1, motor.rated_speed / speed) if motor.rated_speed and speed else 1
+    yield at_most(name, f"RMS {effort}", load.rms, rated and derating * rated, unit, needs)
+    if rated and motor.rated_speed and speed:
+        row = at_most(name, "mean motor speed", speed, motor.rated_speed, "m/s" if motor._is_linear else "rad/s")
+        note = f"above the rated speed: the limit of its RMS {effort} is estimated from the rated power"
+        yield row if derating == 1 else advice(name, row.check, speed, motor.rated_speed, row.unit, note)
     if rated and holding[None] > 1e-6 * rated:
         yield at_most(name, f"holding {effort}", holding[None], rated, unit).at("standing, with no case")
     case = max(holding, key=holding.__getitem__)

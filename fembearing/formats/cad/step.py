@@ -15,6 +15,7 @@ from ...arrays import Floats
 from ...errors import InputError, quoted, under
 from ...fem import surface
 from ...machine.geometry import Origin, Placement, RefinementZone
+from ...mesh import quality
 from ...mesh.cad import process
 from ...mesh.cells import SKIN
 from ...mesh.mesh import Mesh
@@ -28,6 +29,7 @@ from .grading import Grading
 
 _TIMEOUT = 120
 """Seconds that gmsh may take, and one more for every 1,000 unknowns that are expected."""
+_PINCHED = "narrows to a line of no thickness"
 _TOUCHING = "has faces that only just touch"
 
 
@@ -176,6 +178,9 @@ class Step:
             self.notes.append(
                 f"{self._path.name} {_TOUCHING}, near {where}. Its mesh parts them by up to {far:.1g} mm."
             )
+        if len(pinched := quality.pinched(mesh)) and not any(_PINCHED in note for note in self.notes):
+            where = wording.millimetres(np.round(mesh.points[pinched[0]], 4))
+            self.notes.append(f"{self._path.name} {_PINCHED}, near {where}. The mesh is joined there, and too stiff.")
         return mesh
 
     def _refusal(self, failure: attempts.Unmeshed) -> InputError:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+
 import numpy as np
 
 from ...errors import InputError
 from ...model.joint import Joint
 from ...model.machine import Model
+
+_ONE_SIDED = ("angular-contact", "tapered")
 
 
 def held_thrusts(model: Model) -> dict[str, float]:
@@ -23,6 +27,17 @@ def held_thrusts(model: Model) -> dict[str, float]:
         if joint.preload_spring and name not in thrusts:
             raise InputError(f"joints.{name}.preload", "a preload_spring needs this key", "Give the spring's force")
     return thrusts
+
+
+def slack_notes(model: Model, name: str, thrusts: Mapping[str, float]) -> Iterator[str]:
+    """On a bearing that needs a thrust to shut it, and takes no part in the preload of others on its shaft."""
+    joint = model.joints[name]
+    if name not in thrusts and joint._needs_partner and joint.bearing and joint.bearing.type in _ONE_SIDED:
+        for other in [each for each in thrusts if _opposing(model.joints[each], joint)][:1]:
+            yield (
+                f"Joint {name}: it takes no part in the preload on {other}, and carries nothing until a thrust shuts "
+                "it. Bearings in tandem are one joint, with rows = [2, 0]."
+            )
 
 
 def _partner(model: Model, name: str) -> tuple[str, int]:
@@ -50,5 +65,5 @@ def _opposing(joint: Joint, other: Joint) -> int:
     if abs(cosine) < 0.9999 or np.linalg.norm(np.cross(apart, axis)) > 1e-3 * np.linalg.norm(apart) + 1e-5:
         return 0
     sign = -order * joint._thrust_sign * round(cosine)
-    one_sided = other._needs_partner and (other.bearing.type in ("angular-contact", "tapered") or other.preload)
+    one_sided = other._needs_partner and (other.bearing.type in _ONE_SIDED or other.preload)
     return 0 if one_sided and sign != other._thrust_sign else sign
