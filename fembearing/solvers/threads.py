@@ -7,7 +7,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -42,7 +42,19 @@ def share(processes: int) -> int:
 @functools.cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One for each process: a forked child inherits the pool but not its threads."""
-    return ThreadPoolExecutor(cores(), initializer=setattr, initargs=(_here, "is_worker", True))
+    at_hand = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
+    return ThreadPoolExecutor(cores(), initializer=_start_worker, initargs=(at_hand * (len(at_hand) == cores()),))
+
+
+def _start_worker(free: list[int]) -> None:
+    """Where there is a thread for every core, each keeps to its own.
+
+    They wake each other so often, through the interpreter lock, that a scheduler may else run them all on one core.
+    """
+    _here.is_worker = True
+    if free:
+        with suppress(OSError):
+            os.sched_setaffinity(0, [free.pop()])
 
 
 def are_free() -> bool:
