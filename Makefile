@@ -8,10 +8,13 @@ OLDEST := build/oldest
 demo: $(VENV)/.demo
 	$(BIN)/fembearing compare fembearing/examples/table.toml
 
+# Many tests start processes, each of which would compile the package again where Python keeps no bytecode.
 test: $(VENV)/.dev
+	$(BIN)/python -m compileall -q fembearing
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 -q -m "not slow"
 
 test-slow: $(VENV)/.dev
+	$(BIN)/python -m compileall -q fembearing
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 -q -m slow
 
 lint: $(VENV)/.dev

@@ -9,6 +9,7 @@ footprints clamped and no springs, and sit out sizes that would take them more t
 """
 
 import argparse
+import compileall
 import importlib.util
 import json
 import os
@@ -223,6 +224,8 @@ if __name__ == "__main__":
     parser.add_argument("--quick", action="store_true", help="one tiny mesh, to see that the script works")
     options = parser.parse_args()
     sizes, repeat = ([90], 1) if options.quick else (options.sizes, options.repeat)
+    for root in filter(None, (ROOT, options.released)):  # As an installation does.
+        compileall.compile_dir(root / "fembearing", quiet=1)
     print("| Unknowns | Program | Seconds | Peak GB | Time against fembearing |\n|--:|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         for size in sizes:

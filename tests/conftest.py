@@ -14,6 +14,11 @@ SLOW_CASES = (
     "[tube-router]",
     "[milling_machine]",
     "[oblique solids]",
+    "[skin2-0]",
+    "[drilled-90000]",
+    "[SIGHUP-killpg]",
+    "[0.031]",
+    "raw_error[select0]",
 )
 
 

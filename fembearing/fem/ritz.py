@@ -49,6 +49,7 @@ class RitzBasis:
     def __post_init__(self) -> None:
         self._forces: list[Floats] = []
         self._modal: Modal | None = None
+        self._momenta: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.mass)
@@ -90,8 +91,9 @@ class RitzBasis:
 
     def _add(self, form: Form, loads: Floats) -> None:
         """What the basis answers already is taken out of the loads, and not of the responses, so nothing cancels."""
-        motions = form.rigid_motions
-        momenta = form.mass(motions) @ np.linalg.inv(self.inertia.matrix())
+        if self._momenta is None:
+            self._momenta = form.mass(form.rigid_motions) @ np.linalg.inv(self.inertia.matrix())
+        motions, momenta = form.rigid_motions, self._momenta
         threads.add_product(loads, momenta, -threads.inner(motions, loads))
         known = np.zeros(loads.shape[1])
         for block, forces in zip(self.blocks, self.forces(form), strict=True):

@@ -121,12 +121,12 @@ def failing(monkeypatch, times, places):
     """Have gmsh fail so many times, and return the list of all that it is asked to mesh."""
     requests, real = [], process.run
 
-    def run(job, request, files, seconds):
+    def run(job, request, *arguments, **keywords):
         if job == "tetrahedra":
             requests.append(request)
             if len(requests) <= times:
                 return {"error": "gmsh: no luck", "places": places}
-        return real(job, request, files, seconds)
+        return real(job, request, *arguments, **keywords)
 
     monkeypatch.setattr(process, "run", run)
     return requests
