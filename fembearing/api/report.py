@@ -52,7 +52,8 @@ def write_report(model: Model, path: Path, options: Options, inputs: str) -> Non
         if level == replace(solution.options, modes=None) and options.modes is None:
             return solution
         few = int((solution.frequencies == 0).sum()) + _COMPARED_MODES
-        return solve_machine(Machine(model, replace(level, modes=None if level.rigid else few), store), keep=False)
+        variant = Machine(model, replace(level, modes=None if level.rigid else few), store)
+        return solve_machine(variant, keep=False, figures_only=True)
 
     def comparison() -> Comparison | str:
         if options.rigid:

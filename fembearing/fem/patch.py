@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -21,6 +22,9 @@ _QUADRATURE_ORDER = 8
 """Order of the quadrature on each piece of a face: exact for a shape function times any of the fitted polynomials."""
 PARALLEL = math.cos(math.radians(0.5))
 """The cosine between the normals of faces that count as parallel."""
+_CLIPPED: weakref.WeakKeyDictionary[Mesh, dict[str, tuple[Ints, Ints, Floats]]] = weakref.WeakKeyDictionary()
+_REMEMBERED = 64
+"""Regions on each mesh. One is clipped to snap it, again to test it, and again to integrate over it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,6 +157,16 @@ def area_inside(mesh: BodyMesh, region: Region) -> float:
 
 def _clipped(mesh: Mesh, region: Region) -> tuple[Ints, Ints, Floats]:
     """The nodes of the faces that a region reaches, and the `_triangles` of their parts inside it."""
+    key = repr([np.asarray(value).tolist() for value in vars(region).values()])
+    known = _CLIPPED.setdefault(mesh, {})
+    if (found := known.get(key)) is None:
+        if len(known) >= _REMEMBERED:
+            known.clear()
+        found = known[key] = _clip_surface(mesh, region)
+    return found
+
+
+def _clip_surface(mesh: Mesh, region: Region) -> tuple[Ints, Ints, Floats]:
     tolerance = plane_tolerance(mesh)
     local = region.local(mesh.points)[mesh.boundary.T]
     half = np.where(region.size > 0, region.size / 2, region.reach)

@@ -148,7 +148,7 @@ def combined(blocks: list[Floats], coefficients: Floats) -> Floats:
             run = slice(start, min(start + _ROWS, rows.stop))
             np.matmul(np.hstack([block[run] for block in blocks]), coefficients, out=result[run])
 
-    threads.by_rows(work, len(result))
+    threads.by_rows(work, len(result) if result.size else 0)
     return result
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from .. import wording
 from ..errors import InputError, quoted, suggest
 from ..fem import surface
-from ..fem.patch import Patch
+from ..fem.patch import Patch, area_inside
 from ..fem.region import Region
 from ..mesh.bonded import BodyMesh, as_bonded, searched
 from ..model.geometry import Patch as Box
@@ -78,11 +78,11 @@ def patch_of(port: Port, mesh: BodyMesh, region: Region | None) -> Patch:
 def _on_any_part(mesh: BodyMesh, region: Region) -> Region:
     """A stated patch lies on a rail only if it finds no drawn part."""
     found, bonded = surface.snapped(mesh, region), as_bonded(mesh)
-    if not bonded.rails or Patch.inside(mesh, found).area:
+    if not bonded.rails or area_inside(mesh, found):
         return found
     rails = (index for index in bonded.prisms if index not in bonded.drawn)
     on_rails = (surface.snapped(mesh, replace(region, piece=index)) for index in rails)
-    return next((each for each in on_rails if Patch.inside(mesh, each).area), found)
+    return next((each for each in on_rails if area_inside(mesh, each)), found)
 
 
 def box_of(patch: Patch, mesh: BodyMesh, region: Region | None) -> Region:

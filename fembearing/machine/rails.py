@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..fem import surface
-from ..fem.patch import Patch, triangles_inside
+from ..fem.patch import area_inside, triangles_inside
 from ..fem.region import Region
 from ..mesh.bonded import BodyMesh
 from ..mesh.mesh import Mesh
@@ -171,7 +171,7 @@ def laid(lines: Sequence[RailLine], body: BodyMesh) -> tuple[tuple[Rail, ...], l
             if same := [index for index, other in enumerate(rails) if _share_a_seat(other, rail)]:
                 rails[same[0]] = _extended(rails[same[0]], rail)
                 shared.append(line.name)
-            elif Patch.inside(body, rail.seat(reach=surface.snap_distance(body))).area:
+            elif area_inside(body, rail.seat(reach=surface.snap_distance(body))):
                 rails.append(rail)
     return tuple(rails), drawn, shared
 

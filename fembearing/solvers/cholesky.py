@@ -24,8 +24,9 @@ Run = tuple[int, int, int]
 """Consecutive unknowns: their start and stop in a child's update, and their start in its parent's front."""
 _THREADED = 1_000_000
 """Blocks in the factor from which threads gain more than they lose by waiting for each other."""
-_UNPACKED = 900_000
-"""Multiplications in a product that OpenBLAS works on in place, without first copying its operands."""
+_UNPACKED, _NARROW = 900_000, 16
+"""Multiplications in a product that OpenBLAS works on in place with AVX-512, without first copying its operands; and
+the most loads for which it pays to cut a panel into such products."""
 
 
 class Cholesky:
@@ -41,6 +42,9 @@ class Cholesky:
         """With the ``storage`` of an earlier factor of this matrix, nothing is factorised."""
         self._order, self._new_number, self._fronts = dissection.order, np.argsort(dissection.order), dissection.fronts
         self._shares, self._trunk = _thread_shares(dissection)
+        trunk = (self._fronts[index] for index in self._trunk)
+        self._trunk_nodes = np.array([node for front in trunk for node in range(front.start, front.stop)], dtype=int)
+        self._gathering = self._gathering_rows()
         self._nodes = [np.concatenate([np.arange(front.start, front.stop), front.border]) for front in self._fronts]
         shapes = [(3 * (f.stop - f.start), 3 * len(nodes)) for f, nodes in zip(self._fronts, self._nodes, strict=True)]
         self.storage: Floats = np.zeros(9 * dissection.entries(), self._DTYPE) if storage is None else storage
@@ -59,24 +63,20 @@ class Cholesky:
         """One column of unknowns for each column of loads."""
         if not loads.size:
             return np.zeros(loads.shape)
-        work = loads.reshape(len(self._order), -1).take(self._order, axis=0)
+        count, by_node = len(self._order), loads.reshape(len(self._order), -1)
+        # Each further share of the subtrees gathers its loads on the trunk in rows of its own, below the nodes'.
+        work = np.empty((count + (len(self._shares) - 1) * len(self._trunk_nodes), by_node.shape[1]))
+        work[count:] = 0
+        threads.take(by_node, self._order, work[:count])
         with threads.single_blas():
-            # Each share of the subtrees gathers its loads on the trunk in a copy of its own.
-            shares = self._shares if threads.are_free() else [[index for share in self._shares for index in share]]
-            copies = [work, *(np.zeros(work.shape) for _ in shares[1:])]
-
-            def forward(share: list[int], own: Floats) -> None:
-                for rows in self._pivots(share) if own is not work else ():
-                    own[rows] = work[rows]
-                self._forward(share, own)
-
-            threads.each(lambda pair: forward(*pair), zip(shares, copies, strict=True))
-            for rows, other in itertools.product(self._pivots(self._trunk), copies[1:]):
-                work[rows] += other[rows]
+            threads.each(lambda share: self._forward(share, work), self._shares)
+            work[self._trunk_nodes] += (
+                work[count:].reshape(len(self._shares) - 1, *work[self._trunk_nodes].shape).sum(0)
+            )
             self._forward(self._trunk, work)
-            self._backward(self._trunk, work, work)
-            threads.each(lambda pair: self._backward(*pair, work), zip(shares, copies, strict=True))
-        return work.take(self._new_number, axis=0).reshape(loads.shape)
+            self._backward(self._trunk, work)
+            threads.each(lambda share: self._backward(share, work), self._shares)
+        return threads.take(work, self._new_number, np.empty(by_node.shape)).reshape(loads.shape)
 
     def flexibility(self, loads: sp.coo_array) -> Floats:
         """``loads.T @ solve(loads)``, from the forward half of the solution, in the fronts that each load reaches.
@@ -93,19 +93,21 @@ class Cholesky:
             pivots, border = slice(front.start, front.stop), front.border
             run = slice(first[pivots].min(initial=count), last[pivots].max(initial=0))
             if run.start < run.stop:
-                eliminated = panel.T @ work[pivots, :, run].reshape(len(panel), -1)
-                result[run, run] += eliminated[: len(panel)].T @ eliminated[: len(panel)]
-                work[border, :, run] += eliminated[len(panel) :].reshape(-1, 3, run.stop - run.start)
+                eliminated = panel[:, : len(panel)].T @ work[pivots, :, run].reshape(len(panel), -1)
+                result[run, run] += eliminated.T @ eliminated
+                work[border, :, run] -= (panel[:, len(panel) :].T @ eliminated).reshape(-1, 3, run.stop - run.start)
                 first[border], last[border] = np.minimum(first[border], run.start), np.maximum(last[border], run.stop)
         return result
 
-    def _pivots(self, fronts: list[int]) -> list[slice]:
-        """The nodes that some fronts eliminate, in runs."""
-        runs: list[slice] = []
-        for front in (self._fronts[index] for index in fronts):
-            start = runs.pop().start if runs and runs[-1].stop == front.start else front.start
-            runs.append(slice(start, front.stop))
-        return runs
+    def _gathering_rows(self) -> list[Ints]:
+        """For each front, the rows of the work array of `solve` that take its loads on its border."""
+        count, trunk = len(self._order), len(self._trunk_nodes)
+        result, row_of = [front.border for front in self._fronts], np.arange(count)
+        for number, share in enumerate(self._shares[1:]):
+            row_of[self._trunk_nodes] = count + number * trunk + np.arange(trunk)
+            for index in share:
+                result[index] = row_of[result[index]]
+        return result
 
     def _store_panel(self, index: int, rows: Floats) -> None:
         """Store a front's eliminated rows. In double precision they are in place already."""
@@ -113,24 +115,20 @@ class Cholesky:
     def _forward(self, fronts: list[int], work: Floats) -> None:
         width = work.shape[1]
         for index in fronts:
-            front = self._fronts[index]
-            pivot_rows = work[front.start : front.stop]
-            # BLAS reads the panel nearly twice as fast in the transposed product.
-            eliminated = (pivot_rows.reshape(-1, width // 3).T @ self._panels[index]).T.reshape(-1, width)
-            pivot_rows[:] = eliminated[: len(pivot_rows)]
-            work[front.border] += eliminated[len(pivot_rows) :]
+            front, panel = self._fronts[index], self._panels[index]
+            pivot_rows = work[front.start : front.stop].reshape(-1, width // 3)
+            # BLAS reads the panel up to twice as fast in the transposed products.
+            eliminated = pivot_rows.T @ panel[:, : len(panel)]
+            pivot_rows[:] = eliminated.T
+            work[self._gathering[index]] -= (eliminated @ panel[:, len(panel) :]).T.reshape(-1, width)
 
-    def _backward(self, fronts: list[int], eliminated: Floats, work: Floats) -> None:
+    def _backward(self, fronts: list[int], work: Floats) -> None:
         columns = work.shape[1] // 3
         for index in reversed(fronts):
-            pivots = slice(self._fronts[index].start, self._fronts[index].stop)
-            if eliminated is not work:
-                work[pivots] = eliminated[pivots]
-            known = work.take(self._nodes[index], axis=0).reshape(-1, columns)
-            panel, solved = self._panels[index], work[pivots].reshape(-1, columns)
-            step = max(12, _UNPACKED // max(known.size, 1))
-            for start in range(0, len(panel), step):
-                np.matmul(panel[start : start + step], known, out=solved[start : start + step])
+            front, panel = self._fronts[index], self._panels[index]
+            pivot_rows = work[front.start : front.stop].reshape(-1, columns)
+            known = work.take(front.border, axis=0).reshape(-1, columns)
+            pivot_rows[:] = _times(panel[:, : len(panel)], pivot_rows - _times(panel[:, len(panel) :], known))
 
     def _factorise(self, matrix: sp.bsr_array, fronts: list[int], updates: dict[int, Floats]) -> None:
         place = np.zeros(len(self._order), dtype=int)
@@ -163,10 +161,17 @@ class Cholesky:
             progress.advance(len(nodes) ** 2 / self._total_work)
 
 
+def _times(panel: Floats, columns: Floats) -> Floats:
+    step = max(12, _UNPACKED // max(columns.size, 1))
+    if columns.shape[1] > _NARROW or step >= len(panel):
+        return panel @ columns
+    return np.vstack([panel[start : start + step] @ columns for start in range(0, len(panel), step)])
+
+
 def operations(dissection: Dissection) -> float:
     """Floating-point operations of a factorisation."""
     sizes = ((3.0 * (front.stop - front.start), 3.0 * len(front.border)) for front in dissection.fronts)
-    return sum(2 / 3 * pivots**3 + 2 * pivots**2 * border + pivots * border**2 for pivots, border in sizes)
+    return sum(2 / 3 * pivots**3 + pivots**2 * border + pivots * border**2 for pivots, border in sizes)
 
 
 def workspace_bytes(dissection: Dissection) -> tuple[float, float]:

@@ -28,7 +28,7 @@ _ZERO, _ONE, _MINUS_ONE = (ctypes.pointer(ctypes.c_double(value)) for value in (
 def eliminate(rows: Floats, rest: Floats) -> bool:
     """Eliminate the first unknowns of the symmetric [[A, B], [Bᵀ, C]], given by its upper triangle.
 
-    With A = L Lᵀ, ``rows`` = [A, B] becomes [L⁻ᵀ, −A⁻¹ B] and ``rest`` becomes −Bᵀ A⁻¹ B, whatever it held. Fortran
+    With A = L Lᵀ, ``rows`` = [A, B] becomes [L⁻ᵀ, L⁻¹ B] and ``rest`` becomes −Bᵀ A⁻¹ B, whatever it held. Fortran
     sees their transposes. Returns whether A is positive definite.
     """
     assert rows.flags.c_contiguous and rest.flags.c_contiguous and rows.shape[1] == len(rows) + len(rest)
@@ -43,6 +43,5 @@ def eliminate(rows: Floats, rest: Floats) -> bool:
         coupling = square + rows.itemsize * len(rows)
         _trmm(b"R", b"L", b"T", b"N", border, pivots, _ONE, square, stride, coupling, stride)
         _syrk(b"L", b"N", border, pivots, _MINUS_ONE, coupling, stride, _ZERO, rest.ctypes.data, border)
-        _trmm(b"R", b"L", b"N", b"N", border, pivots, _MINUS_ONE, square, stride, coupling, stride)
     np.copyto(rows[:, : len(rows)], 0, where=np.tri(len(rows), k=-1, dtype=bool))
     return True

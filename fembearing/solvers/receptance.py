@@ -6,6 +6,7 @@ so it is interpolated between Chebyshev points, to rounding.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,9 +14,12 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..arrays import Bools, Floats
+from . import threads
 
 _FAR, _POINTS, _ROUNDING = 2.0, 16, 1e-10
 """The ratio of frequencies from which a coordinate is eliminated; the points; and the most that the last term adds."""
+_THREADED = 150
+"""Coordinates from which each thread takes frequencies of its own."""
 
 
 @dataclass(eq=False)
@@ -37,37 +41,46 @@ class Receptance:
         if omegas.max() > self._series[0] and len(omegas) > 2 * _POINTS:
             self._series = float(omegas.max()), self._interpolated(float(omegas.max()))
         top, series = self._series
-        result = []
-        for omega in omegas:
+        near, count = self._near(top), self.probes.shape[1]
+        within = Receptance(
+            self.squares[near], self.viscous[near][:, near], self.loss[near][:, near], self.probes[near]
+        )
+
+        def at(omega: float) -> Any:
             if series is None or not 0 < omega <= top:
-                result.append(self.probes.T @ np.linalg.solve(self._matrix(omega), self.probes))
-                continue
-            near, count = self._near(top), self.probes.shape[1]
+                return self.probes.T @ np.linalg.solve(self._matrix(omega), self.probes)
             far = np.tensordot(chebyshev.chebvander(2 * omega / top - 1, _POINTS - 1)[0], series, 1)
-            probes = self.probes[near] - far[count:, :count]
-            matrix = self._matrix(omega, near) - far[count:, count:]
-            result.append(far[:count, :count] + probes.T @ np.linalg.solve(matrix, probes))
-        return np.array(result)
+            probes, matrix = within.probes - far[count:, :count], within._matrix(omega) - far[count:, count:]
+            return far[:count, :count] + probes.T @ np.linalg.solve(matrix, probes)
+
+        return self._at_each(at, omegas)
+
+    def _at_each(self, function: Callable[[float], Any], omegas: Floats) -> Any:
+        if len(self.squares) < _THREADED:
+            return np.array([function(omega) for omega in omegas])
+        with threads.single_blas():
+            return np.array(threads.each(function, omegas))
 
     def _near(self, top: float) -> Bools:
         return np.asarray(self.squares < (_FAR * top) ** 2)
 
-    def _matrix(self, omega: float, chosen: Bools | None = None) -> Any:
-        both = slice(None) if chosen is None else np.ix_(chosen, chosen)
-        squares = self.squares if chosen is None else self.squares[chosen]
+    def _matrix(self, omega: float) -> Any:
         # With no damping at all, a peak stays finite.
-        diagonal = squares - omega**2 + 1e-12j * np.sign(omega) * squares
-        return np.diag(diagonal) + 1j * (omega * self.viscous[both] + np.sign(omega) * self.loss[both])
+        diagonal = self.squares - omega**2 + 1e-12j * np.sign(omega) * self.squares
+        return np.diag(diagonal) + 1j * (omega * self.viscous + np.sign(omega) * self.loss)
 
     def _interpolated(self, top: float) -> Any:
         """The series of what the far coordinates add for the probes and the near ones. None if it is no help."""
         near, points = self._near(top), chebyshev.chebpts1(_POINTS)
         if near.sum() > len(near) / 2:
             return None
-        values = []
-        for matrix in map(self._matrix, top * (points + 1) / 2):
-            loads = np.hstack([self.probes[~near], matrix[np.ix_(~near, near)]])
-            values.append(loads.T @ np.linalg.solve(matrix[np.ix_(~near, ~near)], loads))
+
+        def at(omega: float) -> Any:
+            far = self._matrix(omega)[~near]
+            loads = np.hstack([self.probes[~near], far[:, near]])
+            return loads.T @ np.linalg.solve(far[:, ~near], loads)
+
+        values = self._at_each(at, top * (points + 1) / 2)
         series = np.tensordot(np.linalg.inv(chebyshev.chebvander(points, _POINTS - 1)), values, 1)
         sizes = np.sqrt(np.append((self.probes**2).T @ (1 / self.squares), self.squares[near]))
         # A strong damper can bring a pole near the range.

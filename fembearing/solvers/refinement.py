@@ -47,11 +47,8 @@ class MixedPrecisionCholesky(Cholesky):
     def _store_panel(self, index: int, rows: Floats) -> None:
         pivot_count = len(rows)
         if pivot_count:
-            lower = lapack.dtrtri(rows[:, :pivot_count].T, lower=True)[0]
-            self._panels[index][:, :pivot_count] = lower.T
-            if rows.shape[1] > pivot_count:
-                coupling = rows[:, pivot_count:].T
-                self._panels[index][:, pivot_count:] = blas.dtrmm(-1.0, lower, coupling, side=1, lower=True).T
+            self._panels[index][:, :pivot_count] = lapack.dtrtri(rows[:, :pivot_count].T, lower=True)[0].T
+            self._panels[index][:, pivot_count:] = rows[:, pivot_count:]
 
     def _forward(self, fronts: list[int], work: Floats) -> None:
         width = work.shape[1]
@@ -60,13 +57,14 @@ class MixedPrecisionCholesky(Cholesky):
             pivot_rows = work[front.start : front.stop].reshape(-1, width // 3)
             if len(pivot_rows):
                 pivot_rows[:] = _solve_triangular(pivot_rows, panel, transposed=True)
-                work[front.border] -= (panel[:, len(pivot_rows) :].astype(float).T @ pivot_rows).reshape(-1, width)
+                coupling = panel[:, len(pivot_rows) :].astype(float)
+                work[self._gathering[index]] -= (coupling.T @ pivot_rows).reshape(-1, width)
 
-    def _backward(self, fronts: list[int], eliminated: Floats, work: Floats) -> None:
+    def _backward(self, fronts: list[int], work: Floats) -> None:
         width = work.shape[1]
         for index in reversed(fronts):
             front, panel = self._fronts[index], self._panels[index]
-            pivot_rows = eliminated[front.start : front.stop].reshape(-1, width // 3)
+            pivot_rows = work[front.start : front.stop].reshape(-1, width // 3)
             if len(pivot_rows):
                 known = work[front.border].reshape(-1, width // 3)
                 right_side = pivot_rows - panel[:, len(pivot_rows) :].astype(float) @ known

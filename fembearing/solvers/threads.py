@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
@@ -12,7 +13,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -57,17 +58,42 @@ def _start_worker(free: list[int]) -> None:
             os.sched_setaffinity(0, [free.pop()])
 
 
-def are_free() -> bool:
-    """Whether `each` would use threads. Within one of its own calls it does not."""
-    return cores() > 1 and not getattr(_here, "is_worker", False)
+def _is_worker() -> bool:
+    return getattr(_here, "is_worker", False)
 
 
 def each(function: Callable[[T], U], items: Iterable[T]) -> list[U]:
-    """``map``, on threads. The function should spend its time in calls that release the interpreter lock."""
+    """``map``, on threads. The function should spend its time in calls that release the interpreter lock.
+
+    Within one of its own calls, the caller does the work, with the help of any thread that has run out of its own.
+    """
     items = list(items)
-    if not are_free() or len(items) < 2:
+    if cores() < 2 or len(items) < 2:
         return [function(item) for item in items]
-    return list(_pool(os.getpid()).map(function, items))
+    pool = _pool(os.getpid())
+    if not _is_worker():
+        return list(pool.map(function, items))
+    waiting = deque((index, function, item) for index, item in enumerate(items))
+    results: dict[int, U] = {}
+    helpers = [pool.submit(_take_turns, waiting, results) for _ in range(min(cores(), len(items)) - 1)]
+    try:
+        _take_turns(waiting, results)
+    finally:
+        waiting.clear()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+    # A cancelled helper stays in the pool's queue, so it is left with nothing to keep in memory.
+    return [results.pop(index) for index in range(len(items))]
+
+
+def _take_turns(waiting: deque[tuple[int, Callable[[T], U], T]], results: dict[int, U]) -> None:
+    while True:
+        try:
+            index, function, item = waiting.popleft()
+        except IndexError:
+            return
+        results[index] = function(item)
 
 
 def by_rows(function: Callable[[slice], U], count: int) -> list[U]:
@@ -80,6 +106,12 @@ def by_rows(function: Callable[[slice], U], count: int) -> list[U]:
 
     by_thread = each(of_share, filter(None, shares))
     return [result for results in by_thread for result in results]
+
+
+def take(tall: Floats, rows: Ints, into: Floats) -> Floats:
+    """``into[:] = tall[rows]``, which is returned."""
+    by_rows(lambda run: tall.take(rows[run], axis=0, out=into[run], mode="clip"), len(rows))
+    return into
 
 
 def inner(left: Floats, right: Floats) -> Floats:
@@ -106,7 +138,7 @@ def add_product(onto: Floats, tall: Floats, small: Floats) -> None:
 @contextmanager
 def single_blas() -> Iterator[None]:
     """Keep BLAS to one thread. Its idle threads spin, and would take the cores from ours."""
-    with nullcontext() if getattr(_here, "is_worker", False) else _controller()[0].limit(limits=1, user_api="blas"):
+    with nullcontext() if _is_worker() else _controller()[0].limit(limits=1, user_api="blas"):
         yield
 
 
@@ -114,7 +146,7 @@ def single_blas() -> Iterator[None]:
 def all_blas() -> Iterator[None]:
     """Give BLAS its threads back, for some large dense work inside `single_blas`."""
     controller, own = _controller()
-    with controller.limit(limits=min(own, cores()), user_api="blas") if are_free() else nullcontext():
+    with nullcontext() if _is_worker() else controller.limit(limits=min(own, cores()), user_api="blas"):
         yield
 
 
