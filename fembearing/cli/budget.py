@@ -6,8 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from ..api.budget import budget
-from ..api.model import load
-from .common import add_json, add_level, command, emit, level
+from .common import add_json, add_level, command, emit, level, load_model
 
 
 def add_commands(commands: Any) -> None:
@@ -17,4 +16,4 @@ def add_commands(commands: Any) -> None:
 
 def run_budget(arguments: Namespace) -> None:
     """each part's share of the compliance and of each mode, and what doubling it would gain"""
-    emit(arguments, budget(load(arguments.model), **level(arguments)))
+    emit(arguments, budget(load_model(arguments), **level(arguments)))

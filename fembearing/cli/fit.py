@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..api.fit import fit
-from ..api.model import load
-from .common import add_json, add_level, command, emit, level
+from .common import add_json, add_level, command, emit, level, load_model
 
 
 def add_commands(commands: Any) -> None:
@@ -23,6 +22,6 @@ def add_commands(commands: Any) -> None:
 
 def run_fit(arguments: Namespace) -> None:
     """fit stiffnesses to measured stiffnesses and frequencies"""
-    model = load(arguments.model)
+    model = load_model(arguments)
     keywords = {"sheet": arguments.sheet, "point": arguments.point, **level(arguments)}
     emit(arguments, fit(model, arguments.key, arguments.data, **keywords))

@@ -5,10 +5,9 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import Any
 
-from ..api.model import load
 from ..api.mounting_errors import rail_errors
 from ..formats.inputs import Inputs
-from .common import add_level, add_outputs, command, finish, level
+from .common import add_level, add_outputs, command, finish, level, load_model
 
 
 def add_commands(commands: Any) -> None:
@@ -21,7 +20,7 @@ def add_commands(commands: Any) -> None:
 
 def run_errors(arguments: Namespace) -> None:
     """block loads, lost life and error motion from rail errors and warm bodies"""
-    model = load(arguments.model)
+    model = load_model(arguments)
     finish(
         arguments,
         Inputs(model),

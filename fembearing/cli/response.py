@@ -6,10 +6,9 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from ..api.model import load
 from ..api.response import response
 from ..formats.inputs import Inputs
-from .common import add_level, add_outputs, command, finish, level
+from .common import add_level, add_outputs, command, finish, level, load_model
 
 
 def add_commands(commands: Any) -> None:
@@ -23,6 +22,6 @@ def add_commands(commands: Any) -> None:
 
 def run_response(arguments: Namespace) -> None:
     """the frequency response at each point, and the lowest dynamic stiffness"""
-    model = load(arguments.model)
+    model = load_model(arguments)
     keywords = {"up_to": arguments.up_to, "tap_test": arguments.tap_test, **level(arguments)}
     finish(arguments, Inputs(model, others=arguments.tap_test or ()), lambda: response(model, **keywords))

@@ -6,9 +6,8 @@ from argparse import Namespace
 from typing import Any
 
 from ..api import stroke
-from ..api.model import load
 from ..formats.inputs import Inputs
-from .common import add_level, add_outputs, command, finish, level
+from .common import add_level, add_outputs, command, finish, level, load_model
 
 
 def add_commands(commands: Any) -> None:
@@ -21,7 +20,7 @@ def add_commands(commands: Any) -> None:
 
 def run_map(arguments: Namespace) -> None:
     """stiffness, frequencies and block loads over the stroke of one or two axes"""
-    model = load(arguments.model)
+    model = load_model(arguments)
     finish(
         arguments,
         Inputs(model),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,7 +13,7 @@ from .. import rigid
 from ..arrays import Floats
 from ..cache import Shelf
 from ..errors import SolverError
-from ..mesh.bonded import BodyMesh, BondedMesh, as_bonded
+from ..mesh.bonded import BodyMesh, as_bonded
 from ..solvers import memory, threads
 from ..solvers.block_matrices import add_to_diagonal, block_diagonal
 from ..solvers.cholesky import Cholesky
@@ -24,17 +24,25 @@ from .cut_cells import uneven_stiffness
 from .elasticity import Medium
 from .inverse import StiffnessSolver
 
+Matrices = tuple[sp.csr_array, sp.bsr_array]
+
 
 class MeshedForm:
     """Three unknowns for each independent node. The stiffness is factorised once, whatever is attached later."""
 
     def __init__(
-        self, mesh: BodyMesh, media: Sequence[Medium], solver: str = "auto", shelf: Shelf | None = None
+        self,
+        mesh: BodyMesh,
+        media: Sequence[Medium],
+        solver: str = "auto",
+        shelf: Shelf | None = None,
+        assembly: Callable[[], Matrices] | None = None,
     ) -> None:
+        """``assembly`` finishes the `matrices`, if they have been started."""
         self.size = mesh.unknowns
         with threads.single_blas():
             kept = shelf and shelf.get("matrices", {}, mapped=True)
-            mass, stiffness = kept or _matrices(as_bonded(mesh), media)
+            mass, stiffness = kept or (assembly() if assembly else matrices(mesh, media))
             self._mass = RowPartitioned(mass)
             self.inertia = _inertia(mesh.independent_points, mass)
             self.rigid_motions = rigid.displacements(mesh.independent_points - self.inertia.centre).reshape(-1, 6)
@@ -103,9 +111,9 @@ def _sparse(rows: Rows, size: int) -> sp.csr_array:
     return sp.csr_array((rows.matrix.ravel(), np.tile(rows.dofs, len(rows)), starts), shape=(len(rows), size))
 
 
-def _matrices(mesh: BondedMesh, media: Sequence[Medium]) -> tuple[sp.csr_array, sp.bsr_array]:
+def matrices(body: BodyMesh, media: Sequence[Medium]) -> Matrices:
     """The mass of one displacement component, and the stiffness with that of the bonds."""
-    masses, stiffnesses = [], []
+    mesh, masses, stiffnesses = as_bonded(body), [], []
     for piece, medium in zip(mesh.pieces, media, strict=True):
         assembler = Assembler(piece)
         masses.append(assembler.mass(medium.density))

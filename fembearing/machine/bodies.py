@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,7 +22,7 @@ from ..fem.region import Region
 from ..fem.system import System
 from ..mesh.bonded import BodyMesh, BondedMesh, as_bonded
 from ..mesh.mesh import Mesh
-from ..solvers import memory
+from ..solvers import memory, threads
 from ..solvers.rows import Rows, Stack
 from . import patches
 from .geometry import RefinementZone
@@ -31,11 +31,13 @@ from .properties import MeshSize
 from .structure import Structure
 
 if TYPE_CHECKING:
-    from ..fem.meshed import MeshedForm
+    from ..fem.meshed import Matrices, MeshedForm
     from ..fem.reference import ReferenceForm
 
 _WORTH_A_FACTOR = 60
 """Loads, past which a factorisation is quicker than an iteration on each."""
+_WORTH_A_THREAD = 8000
+"""Unknowns, past which a body is assembled ahead of its use."""
 
 
 class PartField(NamedTuple):
@@ -165,7 +167,7 @@ class RigidBody:
 
 
 class MeshedBody:
-    """Assembly and factorisation wait until ``form`` is first used, so that a misplaced patch is reported at once."""
+    """The factorisation waits until ``form`` is first used, so that a misplaced patch is reported at once."""
 
     def __init__(
         self, name: str, mesh: BodyMesh, media: Sequence[Medium], solver: str, structure: Structure | None = None
@@ -185,6 +187,7 @@ class MeshedBody:
         self.mesh_size = MeshSize(cells, sum(len(piece.cells) for piece in mesh.pieces), mesh.unknowns)
         self._original: MeshedBody | None = None
         self._form: MeshedForm | ReferenceForm | None = None
+        self._assembly: Callable[[], Matrices] | None = None
         self.stiffen = 1.0
 
     @property
@@ -201,6 +204,13 @@ class MeshedBody:
         if self.condensation or (self.shelf and self.shelf.has("factor")):
             return True
         return planned(self.mesh, self._solver).method is not Method.TWO_LEVEL
+
+    def assemble_ahead(self) -> None:
+        """On a core that would else stand idle while the other bodies are meshed and ordered."""
+        from ..fem.meshed import matrices
+
+        if self.mesh.unknowns > _WORTH_A_THREAD and self._solver != "scikit-fem":
+            self._assembly = threads.ahead(functools.partial(matrices, self.mesh, self.media))
 
     def put_on_shelf(self) -> None:
         """What was built before it had one."""
@@ -228,7 +238,7 @@ class MeshedBody:
         other = copy.copy(self)
         other.media = [medium.stiffened(factor) for medium in self.media]
         other._original, other.stiffen = self.original, self.stiffen * factor
-        other._form = None
+        other._form = other._assembly = None
         return other
 
     @property
@@ -249,7 +259,8 @@ class MeshedBody:
                 from ..fem.reference import ReferenceForm
 
                 return ReferenceForm(self.mesh, self.media)
-            return MeshedForm(self.mesh, self.media, self._solver, self.shelf)
+            assembly, self._assembly = self._assembly, None
+            return MeshedForm(self.mesh, self.media, self._solver, self.shelf, assembly)
 
     def rows(self, port: Port) -> Rows:
         return self._port(port)[0]

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 _MARGIN = 0.85
 """Advice plans for this part of the free memory, and an estimate is refused only if this part of it is too much."""
+_AMPLE = 3
+"""With so many times the estimate free, memory decides nothing."""
 REDUCED_MODES = 21
 """A reduction is planned for at least so many of each body's modes."""
 
@@ -52,14 +54,15 @@ class MemoryPlan:
     ) -> None:
         self._requests, self._meshes, self._refine, self._solver = requests, meshes, refine, solver
 
-    def check(self, demand: Workload) -> None:
-        """Refuse what plainly cannot fit. It takes no time."""
+    def check(self, demand: Workload) -> bool:
+        """Refuse what plainly cannot fit, and say whether it plainly can. It takes no time."""
         from ..fem.solver_plan import SolverPlan
 
         plan = SolverPlan({request.name: self._rough_cost(request) for request in self._requests}, demand)
         needed = plan.least("direct", 0)
         if _MARGIN * needed > (free := memory.available_for(needed)):
             raise self._refusal(plan, free)
+        return _AMPLE * plan.least("direct", math.inf) < free
 
     def reserve(self, demand: Workload) -> None:
         """Choose each body's method from the real size of its factor, or refuse. Every mesh must have been made."""

@@ -90,16 +90,15 @@ class BodyStore:
         planned = self._mesh_requests(model, [name for name in new if not self._has_factor(name, options.solver)])
         self._requests |= {request.name: request for request in planned}
         requests = [request for request in planned if ("meshed", request.name) not in self._latest]
-        if requests:
-            self.memory_plan(names, options).check(demand)
+        has_room = bool(requests) and self.memory_plan(names, options).check(demand)
         meshes = {}
         for request in requests:
             with progress.stage(f"{request.name}: meshing", large=bool(_cad_parts(request))):
                 meshes[request.name] = request.structure.part_meshes(request.zones, options.refine)
-                self._latest["meshed", request.name] = (
-                    inputs[request.name],
-                    _body(request, meshes[request.name], options),
-                )
+                body = _body(request, meshes[request.name], options)
+            self._latest["meshed", request.name] = inputs[request.name], body
+            if has_room:
+                body.assemble_ahead()
 
         def reserve() -> None:
             self.memory_plan(names, options).reserve(demand)

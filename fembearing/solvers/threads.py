@@ -20,6 +20,8 @@ U = TypeVar("U")
 _ROWS = 8192
 """Rows of a tall array that are worked on together, in the processor's cache."""
 _here = threading.local()
+_ALWAYS = threading.Event()
+_ALWAYS.set()
 
 
 @functools.cache
@@ -68,7 +70,7 @@ def each(function: Callable[[T], U], items: Iterable[T]) -> list[U]:
     Within one of its own calls, the caller does the work, with the help of any thread that has run out of its own.
     """
     items = list(items)
-    if cores() < 2 or len(items) < 2:
+    if cores() < 2 or len(items) < 2 or not getattr(_here, "wanted", _ALWAYS).is_set():
         return [function(item) for item in items]
     pool = _pool(os.getpid())
     if not _is_worker():
@@ -94,6 +96,29 @@ def _take_turns(waiting: deque[tuple[int, Callable[[T], U], T]], results: dict[i
         except IndexError:
             return
         results[index] = function(item)
+
+
+def ahead(function: Callable[[], U]) -> Callable[[], U]:
+    """Start some work on one spare core, while the caller goes on. Returns a call that finishes it, on every core."""
+    if cores() < 2:
+        return function
+    wanted, process = threading.Event(), os.getpid()
+
+    def work() -> U:
+        _here.wanted = wanted
+        return function()
+
+    def finish() -> U:
+        wanted.set()
+        return function() if process != os.getpid() or started.cancel() else started.result()
+
+    started = _spare_thread(process).submit(work)
+    return finish
+
+
+@functools.cache
+def _spare_thread(process: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(1, initializer=_start_worker, initargs=([],))
 
 
 def by_rows(function: Callable[[slice], U], count: int) -> list[U]:

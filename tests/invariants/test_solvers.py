@@ -1,5 +1,7 @@
 """The iterative path gives what the direct one gives, or falls back to it."""
 
+import threading
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -64,6 +66,28 @@ def test_threads_change_nothing(monkeypatch):
     monkeypatch.setattr(threads, "_ROWS", 1000)
     monkeypatch.setattr(cholesky, "_THREADED", 0)
     assert_same(fb.solve(table(0.07)), alone, 1e-9)
+
+
+def test_an_idle_thread_helps_with_work_within_work():
+    if threads.cores() < 2:
+        pytest.skip("one core")
+    both = threading.Barrier(2, timeout=60)
+
+    def outer(count):
+        return threads.each(lambda item: (both.wait(), item)[1], range(count))
+
+    assert threads.each(outer, [0, 2]) == [[], [0, 1]]
+    with pytest.raises(ZeroDivisionError):
+        threads.each(lambda count: threads.each(lambda item: 1 / item, range(count)), [0, 5])
+
+
+def test_work_that_is_started_ahead_is_done_once_and_keeps_its_error():
+    calls = []
+    finishes = [threads.ahead(lambda n=n: calls.append(n) or 6 / n) for n in (3, 2, 0)]
+    assert [finishes[1](), finishes[0]()] == [3, 2]
+    with pytest.raises(ZeroDivisionError):
+        finishes[2]()
+    assert sorted(calls) == [0, 2, 3]
 
 
 @pytest.mark.parametrize("size", [2e-3, 1e-9])

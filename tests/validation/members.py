@@ -168,8 +168,9 @@ def light_axes():
     """A printer's axis, and a bed on rods.
 
     `tests/data/machines/printer_axis.toml` against the transformed section of its beam and rail, in bending alone: as
-    a tube of 20 × 1.65 mm, and as the 2020 profile that it is. `three_bushings.toml` against two clamped 8 mm rods of
-    350 mm under point loads: with one bushing in the middle of each, and with its three.
+    a tube of 20 × 1.65 mm, and as the 2020 profile that it is. One end slides; held at both, below its neutral axis,
+    the beam is 1.7 times as stiff. `three_bushings.toml` against two clamped 8 mm rods of 350 mm under point loads:
+    with one bushing in the middle of each, and with its three.
     """
     profile, shear = fb.load(DATA / "machines" / "printer_axis.toml"), "shear and the block give way too"
     tube = profile.changed({"bodies.beam.section": {"width": 0.02, "height": 0.02, "wall": 0.00165}})
