@@ -11,11 +11,14 @@ import numpy as np
 from ..errors import InputError
 from ..machine.options import Options
 from ..model.machine import Model
+from .points import main_point
 from .results import NOT_IN_JSON, Reported, plain, versioned
 from .solution import Result
 
 BEARINGS = ("one-spring", "four-springs", "solid")
 LEVELS = ("rigid", "flexible", "stiff")
+_FAR = 300.0
+"""A rigid stiffness that is so many times the flexible one is that of a clamp."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ def compare_levels(model: Model, solve: Callable[[Options], Result], stiffen: fl
         raise errors[BEARINGS[0]]
     results, errors = dict(reversed(results.items())), dict(reversed(errors.items()))
     rows = {bearings: _rows(levels) for bearings, levels in results.items()}
-    enough, verdict = _verdict(model, rows, tolerance)
+    enough, verdict = _verdict(model, rows, tolerance, main_point(next(iter(results.values()))["flexible"].compliance))
     return Comparison(model, stiffen, tolerance, enough, verdict, rows, {k: str(e) for k, e in errors.items()}, results)
 
 
@@ -102,7 +105,14 @@ def _rows(levels: dict[str, Result]) -> list[Row]:
     return rows
 
 
-def _verdict(model: Model, rows: dict[str, list[Row]], tolerance: float) -> tuple[bool, str]:
+def is_clamped(row: Row) -> bool:
+    """Whether nothing but a clamp gives way in the rigid model. A frequency goes with the root of a stiffness."""
+    far = _FAR ** (0.5 if row.unit == "Hz" else 1)
+    return bool(row.rigid) and not 1 / far < row.flexible / row.rigid < far
+
+
+def _verdict(model: Model, rows: dict[str, list[Row]], tolerance: float, tool: str | None) -> tuple[bool, str]:
+    """It cites the stiffness at the ``tool`` if that is out of tolerance, and else whatever differs most."""
     if all(body.mass is not None for body in model.bodies.values()):
         return (
             True,
@@ -116,13 +126,19 @@ def _verdict(model: Model, rows: dict[str, list[Row]], tolerance: float) -> tupl
             False,
             "The rigid model is not good enough: it gives no stiffness and no frequency to compare.",
         )
-    worst, bearings = max(differing, key=lambda pair: _departure(pair[0]))
+    beyond = [pair for pair in differing if abs(pair[0].flexible_percent or 0) > 100 * tolerance]
+    at_tool = [pair for pair in beyond if pair[0].quantity[:-1] == f"stiffness at {tool} in "]
+    worst, bearings = max(at_tool or beyond or differing, key=lambda pair: _departure(pair[0]))
+    if unseen := [pair for pair in differing if pair[0].flexible_percent is None and not at_tool]:
+        worst, bearings = unseen[0]
+    if worst.unit == "N/m" and is_clamped(worst):
+        return False, f"The rigid model is not good enough: the bodies alone decide the {worst.quantity} ({bearings})."
     if worst.flexible_percent is None:
         return False, f"The rigid model is not good enough: it misses the {worst.quantity} altogether ({bearings})."
     change = f"{abs(worst.flexible_percent):.{0 if abs(worst.flexible_percent) >= 20 else 1}f} %"
     change += " higher" if worst.flexible_percent > 0 else " lower"
     finding = f"with flexible bodies, {worst.quantity} is {change} ({bearings})"
-    if all(abs(row.flexible_percent or 0) <= 100 * tolerance for row, _ in differing):
+    if not beyond:
         return True, f"The rigid model is good enough, to within {100 * tolerance:g} %: at worst, {finding}."
     return False, f"The rigid model is not good enough: {finding}."
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 
@@ -20,10 +21,13 @@ from .results import Mode
 _ON_AXIS = ("axial", "lateral", "bounce", "roll", "pitch", "yaw")
 _OFF_AXIS = ("along x", "along y", "along z", "about x", "about y", "about z")
 _OBLIQUE = ("the travel", "the cross direction", "the normal")
+_LINKS = {"joint": "", "block": " blocks", "drive": " drive", "rotor": " drive"}
 _NAMED = 0.2
 """The share of a mode's kinetic energy that earns a motion a place in its name."""
 _BENT = 0.8
 """The share of a mode's strain energy that earns a body a place in its name."""
+_BLAMED = 0.2
+"""An axis with less of a mode's strain energy is not what gives way, though its carriage moves."""
 _TILT = np.radians(20)
 """A direction within this of the vertical, or of the horizontal, counts as that."""
 
@@ -86,7 +90,7 @@ def _named(
                 moving = (parts[6 * number : 6 * number + 6, index] ** 2).sum()
                 shares[name, "flexing"] = max(0.0, abs(energies[name][index]) - moving)
         modes.append(_mode(float(np.sqrt(square) / (2 * np.pi)), shares, words, several=len(machine.bodies) > 1))
-    return _with_flexing(machine, modes, shapes, momenta)
+    return _with_culprits(machine, modes, shapes, momenta)
 
 
 def _motion_parts(machine: Machine, momenta: Floats) -> tuple[list[tuple[str, str]], Floats]:
@@ -105,19 +109,39 @@ def _motion_parts(machine: Machine, momenta: Floats) -> tuple[list[tuple[str, st
     return labels, np.vstack(rows)
 
 
-def _with_flexing(machine: Machine, modes: list[Mode], shapes: Floats, momenta: Floats) -> list[Mode]:
-    """A name of rigid motions alone would hide a body that holds nearly all the strain."""
+def _with_culprits(machine: Machine, modes: list[Mode], shapes: Floats, momenta: Floats) -> list[Mode]:
+    """Add what holds the strain, where a name of motions alone would hide it or would blame a carriage's own axis."""
+    model, springs = machine.model, machine.system.springs
     flexible = {name: span for name, span in machine.spans.items() if span.stop - span.start > 6}
-    if not flexible or not modes:
+    if not modes or not (flexible or len(model.axes) + len(model.joints) > 1):
         return modes
-    squares, springs = np.array([(2 * np.pi * mode.frequency) ** 2 for mode in modes]), machine.system.springs
-    forces = momenta * squares
-    springs.spread(-(springs @ shapes), forces)
-    for name, span in flexible.items():
-        for index in np.flatnonzero(np.einsum("ij,ij->j", shapes[span], forces[span]) > _BENT * squares):
-            if squares[index] and "flexing" not in (mode := modes[index]).name:
-                modes[index] = replace(mode, name=f"{mode.name} ({f'{name} ' * (len(machine.bodies) > 1)}flexing)")
-    return modes
+    squares, stretch = np.array([(2 * np.pi * mode.frequency) ** 2 for mode in modes]), springs @ shapes
+    springs.spread(-stretch, forces := momenta * squares)
+    prefixes = {name: f"{name} " * (len(machine.bodies) > 1) for name in machine.bodies}
+    in_parts = {
+        f"{prefixes[name]}flexing": np.einsum("ij,ij->j", shapes[span], forces[span]) for name, span in flexible.items()
+    }
+    in_axes = {axis.moving: np.zeros(len(modes)) for axis in model.axes.values()}
+    for link, span in zip(machine.network.links.values(), springs.spans, strict=True):
+        energies, part = (stretch[span] ** 2).sum(axis=0), f"on {link.owner}{_LINKS[link.kind]}"
+        in_parts[part] = in_parts.get(part, 0) + energies
+        if link.kind != "joint":
+            in_axes[model.axes[link.owner].moving] += energies
+
+    def renamed(index: int, mode: Mode) -> Mode:
+        part = max(in_parts, key=lambda part: in_parts[part][index])
+        idle = (prefixes[body] for body, energies in in_axes.items() if energies[index] < _BLAMED * squares[index])
+        misleading = not {prefix + word for prefix in idle for word in _ON_AXIS}.isdisjoint(_leading(mode.shares))
+        if part.endswith("flexing"):
+            misleading = (misleading or in_parts[part][index] > _BENT * squares[index]) and "flexing" not in mode.name
+        return replace(mode, name=f"{mode.name} ({part})") if misleading and squares[index] else mode
+
+    return list(itertools.starmap(renamed, enumerate(modes)))
+
+
+def _leading(shares: Mapping[str, float]) -> list[str]:
+    """The motions that have a place in a mode's name."""
+    return [word for rank, (word, share) in enumerate(Counter(shares).most_common(3)) if not rank or share >= _NAMED]
 
 
 def _unmixed(mass: Floats, parts: Floats) -> Floats:
@@ -157,6 +181,5 @@ def _mode(
             prefix = f"{body} " * several
             shares[prefix + word] = float(energy / whole)
             named.update({prefix + words.get((body, word), word): shares[prefix + word]})
-    leading = [word for rank, (word, share) in enumerate(named.most_common(3)) if rank == 0 or share >= _NAMED]
-    name = " + ".join(leading) or "no mass"
+    name = " + ".join(_leading(named)) or "no mass"
     return Mode(frequency, name if frequency else f"free: {name}", shares)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from ..model.axis import blocks_of, drives_of, rails_of
-from ..model.machine import Model
+from ..model.machine import Model, material_of
 
 _OF_AXIS = re.compile(r"(?P<axis>.+)\.(?P<kind>block|rail|drive)\d*(?:\.(?P<part>[a-z]+))?")
 _OF_DRIVE = {"shaft": "screw shaft", "twist": "screw shaft", "support": "screw support", "housing": "support housing"}
@@ -55,12 +55,25 @@ def _of_axis(label: str, model: Model) -> str | None:
 
 
 def _of_body(label: str, model: Model) -> str | None:
-    """Parts are alike if their names differ only in a side or a last number."""
+    """Parts are alike if they are of one stock, and their names differ only in a side or a last number."""
     for name, body in model.bodies.items():
         if label.startswith(f"{name}.") and (part := label[len(name) + 1 :]) in body.parts:
-            count = sum(_stem(other) == _stem(part) for other in body.parts)
-            return f"{name}.{_stem(part)} ({count} parts)" if count > 1 and _stem(part) else label
+            namesakes = [other for other in body.parts if _stem(other) == _stem(part)]
+            alike = [other for other in namesakes if _stock(model, name, other) == _stock(model, name, part)]
+            if len(alike) < 2 or not _stem(part):
+                return label
+            if alike == namesakes:
+                return f"{name}.{_stem(part)} ({len(alike)} parts)"
+            return f"{name}.{alike[0]} (and {len(alike) - 1} like it)"
     return None
+
+
+def _stock(model: Model, body: str, name: str) -> object:
+    """A part's material, and its section, the sizes of its boxes, or its file and solids."""
+    part = model.bodies[body].parts[name]
+    boxes = [sorted(sorted(round(size, 9) for size in box.size) for box in each) for each in (part.add, part.cut)]
+    solids = [_stem(each) if isinstance(each, str) else each for each in part.solids]
+    return material_of(model, body, name), part.section, boxes, part.file, part.mesh, part.scale, solids
 
 
 def _stem(part: str) -> str:

@@ -26,7 +26,7 @@ from .notes import case_notes, model_notes, patches_used
 from .presentation import PathLike, Printable, Tables
 from .results import NOT_IN_JSON, CaseResult, Mode, PatchUsed, Reported, plain, versioned
 from .states import States, warn_of_hanging_nodes
-from .statics import case_results, centre_of_stiffness, solve_statics
+from .statics import case_results, centre_of_stiffness, partial_stiffness, solve_statics
 from .structures import BondResult, PartResult, bond_results, part_results
 
 
@@ -36,8 +36,9 @@ class Result(Reported):
 
     ``cases[NAME].points[NAME]`` has ``displacement`` and ``rotation``. ``cases[NAME].links[NAME]`` has the ``force``
     and ``moment`` on the moving body, and the link's ``deflection`` and ``rotation``. ``compliance[POINT]`` is 3 × 3 in
-    m/N, and ``stiffness[POINT]`` is its inverse; both are None where nothing holds the point. ``frequencies`` and
-    ``modes`` run from the lowest up. The fields are those of ``fembearing solve --json``, which docs/results.md lists.
+    m/N, and ``stiffness[POINT]`` is its inverse; both are None where the point is free in any direction.
+    ``partial_stiffness[POINT][AXIS]`` then has the others. ``frequencies`` and ``modes`` run from the lowest up.
+    The fields are those of ``fembearing solve --json``, which docs/results.md lists.
     """
 
     model: Model = field(metadata=NOT_IN_JSON)
@@ -63,6 +64,7 @@ class Result(Reported):
     bonds: list[BondResult] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     drives: dict[str, DriveResult] = field(default_factory=dict)
+    partial_stiffness: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``fembearing solve --json`` prints."""
@@ -184,4 +186,5 @@ def _result(machine: Machine, figures_only: bool) -> Result:
         bonds=bond_results(machine),
         left_out=left_out(machine.structures),
         drives=network.drives,
+        partial_stiffness=partial_stiffness(statics.linear),
     )

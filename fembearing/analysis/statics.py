@@ -48,7 +48,9 @@ def solve_loads(
 def probe_loads(machine: Machine) -> tuple[dict[str, Rows], Floats]:
     """The probes that something holds, and three unit forces on each."""
     held = {
-        name: machine.combined(terms) for name, terms in machine.probes.items() if mechanisms.is_held(machine, terms)
+        name: machine.combined(terms)
+        for name, terms in machine.probes.items()
+        if mechanisms.held_directions(machine, terms).all()
     }
     loads = np.zeros((machine.system.size, len(held), 3))
     for index, rows in enumerate(held.values()):
@@ -99,6 +101,18 @@ def solve_statics(machine: Machine, cases: bool = True) -> Statics:
         compliance[name] = (matrix + matrix.T) / 2
         shares[name] = dict(zip("xyz", parts[3 * index :], strict=False))
     return Statics(loaded, linear, about, compliance, shares, responses)
+
+
+def partial_stiffness(machine: Machine) -> dict[str, dict[str, float]]:
+    """For each probe that is free in some of x, y and z: a force over its own deflection, in each of the others."""
+    found = {}
+    for name, terms in machine.probes.items():
+        if (held := mechanisms.held_directions(machine, terms)).any() and not held.all():
+            rows, axes = machine.combined(terms), np.flatnonzero(held)
+            rows.spread(np.eye(6)[:, axes], loads := np.zeros((machine.system.size, len(axes))))
+            deflections = np.einsum("ij,ij->j", loads, solve_loads(machine, loads, []).unknowns)
+            found[name] = {"xyz"[axis]: float(1 / each) for axis, each in zip(axes, deflections, strict=True)}
+    return found
 
 
 def strain_shares(machine: Machine, unknowns: Floats, loads: Floats) -> list[dict[str, float]]:

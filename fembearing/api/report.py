@@ -79,4 +79,5 @@ def _result_or_reason(analysis: Callable[[], T]) -> T | str:
     try:
         return analysis()
     except InputError as error:
-        return f"Not worked out: {error}"
+        cause = error.cause[:1].upper() + error.cause[1:] + f" ({error.key})" * ("." in error.key)
+        return str(InputError("", cause, error.remedy))

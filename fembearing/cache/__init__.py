@@ -106,7 +106,7 @@ def writing_behind() -> Iterator[None]:
 
 def folder() -> Path | None:
     """None if nothing is to be kept."""
-    if (stated := os.environ.get("FEMBEARING_CACHE", "").strip()).casefold() == "off":
+    if (stated := os.environ.get("FEMBEARING_CACHE", "").strip()).casefold() in ("off", "0", "no", "none", "false"):
         return None
     if stated:
         return Path(os.path.expanduser(stated)).absolute()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import wording
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import InputError
 from .machine import Machine
 from .ports import Terms
@@ -35,16 +35,16 @@ def refusal(machine: Machine, scaled: Floats, key: str) -> InputError:
     return InputError(key, f"the body {body!r} is free to {motion}, and this load would move it", remedy)
 
 
-def is_held(machine: Machine, terms: Terms) -> bool:
-    """Whether no free motion displaces a probe."""
+def held_directions(machine: Machine, terms: Terms) -> Bools:
+    """For x, y and z, whether no free motion displaces a probe that way."""
     if not machine.system.free.size:
-        return True
+        return np.ones(3, dtype=bool)
     free = machine.system.scale[:, None] * machine.system.free
     moved = (
         factor @ port.rigid(machine.bodies[port.body].form.inertia.centre) @ free[machine.motions_of(port.body)]
         for port, factor in terms
     )
-    return bool(np.abs(sum(moved, np.zeros((6, 1)))[:3]).max() < DRIVEN)
+    return np.asarray(np.abs(sum(moved, np.zeros((6, 1)))[:3]).max(axis=1) < DRIVEN)
 
 
 def describe(machine: Machine, scaled: Floats) -> tuple[str, str, str]:

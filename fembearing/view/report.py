@@ -32,8 +32,10 @@ from .tables import Table, number
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 _ASSUMPTIONS = (
     "Materials are linear elastic and motions are small. Nothing slips, and bolted faces never open.",
-    "A patch spreads its load and adds no stiffness. Nuts and workpieces do not stiffen what they are bolted to.",
     "Lives are rating lives: they assume clean, lubricated parts, and say nothing of wear or corrosion.",
+)
+_OF_MESHES = (
+    "A patch spreads its load and adds no stiffness. Nuts and workpieces do not stiffen what they are bolted to.",
     "The mesh's own error is not measured here. fembearing solve --converge estimates it.",
 )
 _OF_BLOCKS = "Blocks move freely along the travel. Their stiffness is the stated one, which holds at one preload."
@@ -58,6 +60,7 @@ def page(findings: Findings) -> str:
     solution, name = findings.solution, html.escape(findings.solution.model.name or "Machine")
     results = solution, findings.checks, findings.response, findings.servo, findings.chatter
     warnings, routine = warnings_and_routine(note for each in results for note in getattr(each, "notes", []))
+    assumptions = (_OF_BLOCKS,) * bool(solution.model.axes) + _ASSUMPTIONS + _OF_MESHES * bool(solution.meshes)
     sections = {
         "What gives way": stiffness_section(solution, findings.budget),
         "Checks": checks_section(findings.checks),
@@ -66,7 +69,7 @@ def page(findings: Findings) -> str:
         "Servo loops": servo_section(findings.servo),
         "Chatter": chatter_section(findings.chatter),
         "Rigid against flexible": comparison_section(findings.comparison, solution),
-        "Estimates and assumptions": listed([*routine, *[_OF_BLOCKS] * bool(solution.model.axes), *_ASSUMPTIONS]),
+        "Estimates and assumptions": listed([*routine, *assumptions]),
         "The model": _model(findings),
     }
     body = "\n".join(

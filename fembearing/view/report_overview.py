@@ -12,6 +12,7 @@ from ..analysis.sizing.checks import Sizing
 from ..analysis.solution import Result
 from . import sizing
 from .markup import listed, remark, shown
+from .solution import stiffness_figures
 from .summary import VISIBLE, least_gains
 from .tables import number
 from .web_scene import scene_json
@@ -69,20 +70,22 @@ def _picture(solution: Result) -> str:
 
 
 def _headline(solution: Result, budget: Budget | str) -> str:
-    if (point := main_point(solution.budget)) is None:
+    if (point := main_point([*solution.budget, *solution.partial_stiffness])) is None:
         content = "<h3>Stiffness</h3>" + shown("The model has no point that is held, so it has no stiffness to show.")
+    elif (compliance := solution.compliance[point]) is None:
+        content = _stiffness(solution, point) + remark("Once it is held in every direction, it gets a budget.")
     else:
-        compliances = dict(zip("xyz", np.diag(np.asarray(solution.compliance[point])).tolist(), strict=True))
-        content = _stiffness(point, compliances) + _changes(solution, budget, point, compliances)
+        compliances = dict(zip("xyz", np.diag(compliance).tolist(), strict=True))
+        content = _stiffness(solution, point) + _changes(solution, budget, point, compliances)
     if mode := next((mode for mode in solution.modes if mode.frequency), None):
         content += "<h3>First resonance</h3>" + shown(f"{number(mode.frequency, 3)} Hz: {mode.name}")
     return content
 
 
-def _stiffness(point: str, compliances: dict[str, float]) -> str:
-    figures = {axis: number(1e-6 / compliance, 3) for axis, compliance in compliances.items()}
-    kind = "long" * (max(map(len, figures.values())) > 5)
-    cells = "".join(f'<td class="{kind}">{figure}</td>' for figure in figures.values())
+def _stiffness(solution: Result, point: str) -> str:
+    figures = stiffness_figures(solution, point, 3)
+    kind = "long" * (max(map(len, figures)) > 5)
+    cells = "".join(f'<td class="{kind}">{figure}</td>' for figure in figures)
     table = f"<tr><th></th><th>x</th><th>y</th><th>z</th></tr><tr><td>N/µm</td>{cells}</tr>"
     return f'<h3>Stiffness at {escape(point)}</h3><table class="stiffness">{table}</table>'
 

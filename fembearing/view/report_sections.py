@@ -6,7 +6,7 @@ from dataclasses import replace
 from html import escape
 
 from ..analysis.budget import Budget
-from ..analysis.comparison import Comparison
+from ..analysis.comparison import Comparison, is_clamped
 from ..analysis.points import main_point
 from ..analysis.response import Response
 from ..analysis.sizing.checks import Sizing
@@ -22,8 +22,6 @@ from .solution import case_tables, drive_table, mode_table, screw_table, stiffne
 from .summary import LOWEST, VISIBLE, case_table, least_gains
 from .tables import Piece, Table, number
 
-_FAR = 300.0
-"""A rigid figure that is so many times off the flexible one is that of a clamp."""
 _SAME = 0.05
 """A smaller difference, in per cent, says nothing."""
 _STIFF_ENOUGH = 1.0
@@ -130,8 +128,7 @@ def comparison_section(comparison: Comparison | str, solution: Result) -> str:
     if isinstance(comparison, str):
         return shown(comparison)
     finite = {
-        bearings: [row for row in compared if not row.rigid or 1 / _FAR < row.flexible / row.rigid < _FAR]
-        for bearings, compared in comparison.rows.items()
+        bearings: [row for row in compared if not is_clamped(row)] for bearings, compared in comparison.rows.items()
     }
     rows = {
         bearings: [row for row in compared if _differs(row.flexible_percent, row.flexible)]
@@ -151,7 +148,9 @@ def comparison_section(comparison: Comparison | str, solution: Result) -> str:
     verdict = comparison.verdict
     for bearings in () if solution.model.axes else comparison.rows:
         verdict = verdict.replace(f" ({bearings})", "")
-    return shown(verdict) + folded(title, shown(*pieces) + remark(check))
+    stiffen = solution.options.stiffen
+    own = remark(f"Here the flexible bodies have their own modulus, and not {stiffen:g} times it.") * (stiffen != 1)
+    return shown(verdict) + own + folded(title, shown(*pieces) + remark(check)) * any(rows.values())
 
 
 def _differs(percent: float | None, flexible: float) -> bool:

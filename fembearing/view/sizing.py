@@ -120,6 +120,8 @@ def governing_rows(checks: Sizing) -> list[Row]:
             for row in part_rows
             if row.check in (*_HEADLINE, *_ANSWERS) or (row is tightest and row.margin is not None)
         ]
+        lives = [row for row in part_rows if row.check.endswith("life") and row.unit == "m" and row.verdict != "advice"]
+        wanted += sorted(lives, key=lambda row: row.value or _ENDLESS["m"])[:1]
         endless = any(row.check == "life" and (row.value or 0) >= _ENDLESS[row.unit] for row in part_rows)
         if not endless:
             wanted += [row for row in part_rows if row.check == "running life" and (row.limit or not checks.governing)]

@@ -105,11 +105,19 @@ def bond_table(solution: Result) -> Table:
     return Table("Bonds", ["part", "and", "area, mm²", "bond"], rows, text=(0, 1, 3))
 
 
+def stiffness_figures(solution: Result, point: str, digits: int = 4) -> list[str]:
+    """In N/µm, along x, y and z."""
+    if (compliance := solution.compliance[point]) is not None:
+        return [number(1e-6 / each, digits) for each in np.diag(compliance)]
+    held = solution.partial_stiffness.get(point, {})
+    return [number(1e-6 * held[axis], digits) if axis in held else "free" for axis in "xyz"]
+
+
 def stiffness_table(solution: Result) -> Table:
     main = main_point(solution.compliance)
     rows = [
-        [name, *(["free"] * 3 if compliance is None else [number(1e-6 / c) for c in np.diag(compliance)])]
-        for name, compliance in sorted(solution.compliance.items(), key=lambda item: item[0] != main)
+        [name, *stiffness_figures(solution, name)]
+        for name in sorted(solution.compliance, key=lambda name: name != main)
     ]
     return Table("Stiffness, N/µm: force over the deflection in its own direction", ["point", "x", "y", "z"], rows)
 

@@ -94,24 +94,38 @@ def _moving_view(scene: Scene, state: int, largest: float) -> dict[str, Any]:
 
 
 def _share_views(solution: Result, items: list[Item]) -> list[dict[str, Any]]:
-    """Each item in the colour of its group's share, for each direction at the main point, from the softest."""
+    """For each direction at the main point, from the softest.
+
+    The item that gives way most in a group has the colour of the group's share, and the others are paler in proportion.
+    """
     if (point := main_point(solution.budget)) is None:
         return []
     views = []
     for index in np.argsort(-np.diag(np.asarray(solution.compliance[point])), kind="stable"):
         parts = solution.budget[point]["xyz"[index]]
         shares = group_shares(parts, solution.model)
-        meant = ([group_of(label, solution.model) for label in item.labels if label in parts] for item in items)
+        grouping = {label: group_of(label, solution.model) for label in parts}
+        meant = ([grouping[label] for label in item.labels if label in parts] for item in items)
         groups = [max(each, key=shares.__getitem__, default="") for each in meant]
+        own = np.array(
+            [
+                sum(parts[label] for label in item.labels if grouping.get(label) == group)
+                for item, group in zip(items, groups, strict=True)
+            ]
+        )
+        weights = own / np.array([own[np.array(groups) == group].max() or 1 for group in groups])
         top = max(shares.values())
         named = [(name, share) for name, share in list(shares.items())[:3] if share >= _NAMED and name in groups]
         views.append(
             {
                 "caption": f"What gives way at {point} in {'xyz'[index]}",
-                "shares": [round(shares[group] / top, 3) if group else 0 for group in groups],
+                "shares": (weights * [shares.get(group, 0) for group in groups] / top).round(3).tolist(),
                 "range": f"share of compliance, 0 to {100 * top:.0f} %",
                 "names": [
-                    {"label": f"{name} {100 * share:.0f} %", "items": [i for i, of in enumerate(groups) if of == name]}
+                    {
+                        "label": f"{name} {100 * share:.0f} %",
+                        "items": np.flatnonzero((np.array(groups) == name) & (weights > 0.5)).tolist(),
+                    }
                     for name, share in named
                 ],
             }

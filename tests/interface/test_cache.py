@@ -72,6 +72,7 @@ def test_only_a_changed_body_is_prepared_again(folder, model, work, monkeypatch)
         "points.tool.mass": ("40 kg", []),
         "cases.cut.loads": ([{"point": "tool", "force": [0, "3 kN", 0]}], []),
         "axes.x.position": ("0.12 m", []),
+        "bodies.bed.temperature_rise": ("5 K", []),
         "bodies.table.material": ("steel", ["table", "factor"]),
     }
     for key, (value, expected) in changes.items():
@@ -91,7 +92,7 @@ def test_a_damaged_entry_is_made_again(folder, model, kinds):
     assert_same(fb.solve(model), first)
 
 
-def test_a_file_that_changes_within_one_tick_of_the_clock_is_read_again(folder, tmp_path):
+def test_a_file_is_known_by_its_contents_and_not_by_its_clock_or_its_folder(folder, tmp_path, work):
     import meshio
 
     point = {"body": "bar", "at": [0.4, 0.02, 0.02], "patch": {"centre": [0.4, 0.02, 0.02], "size": [0, 0.2, 0.2]}}
@@ -105,6 +106,10 @@ def test_a_file_that_changes_within_one_tick_of_the_clock_is_read_again(folder, 
         model = fb.Model(bodies=bodies, points={"tip": point}, joints={"root": root | {"stiffness": [1e9] * 3}})
         masses.append(fb.solve(model).mass["bar"])
     assert masses[1] == pytest.approx(2 * masses[0])
+    work.clear()
+    (tmp_path / "moved").mkdir()
+    moved = fb.solve(model.changed({"bodies.bar.file": str(path.rename(tmp_path / "moved" / path.name))}))
+    assert not work and moved.mass["bar"] == pytest.approx(masses[1])
 
 
 def test_a_folder_that_cannot_be_written_costs_only_time(folder, model, monkeypatch):

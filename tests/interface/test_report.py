@@ -1,5 +1,6 @@
 """The report, in a real browser."""
 
+import json
 import os
 import shutil
 
@@ -102,9 +103,28 @@ def test_full_tables_fold_away_and_print_and_nothing_empty_is_shown(browser, mil
     assert page.locator("details[open]").count() == 0
 
 
+def test_of_two_like_parts_the_one_that_gives_way_is_red(tmp_path):
+    def bar(start, end):
+        return {"section": {"width": 0.02, "height": 0.02}, "start": (start, 0, 0), "end": (end, 0, 0)}
+
+    model = fb.Model(
+        bodies={"arm": {"material": "steel", "parts": {"bar1": bar(0, 0.2), "bar2": bar(0.2, 0.4)}}},
+        joints={"root": {"body": "arm", "at": (0, 0, 0), "clamp": True}},
+        points={"tool": {"body": "arm", "at": (0.4, 0, 0)}},
+    )
+    fb.report(model, tmp_path / "arm.html", stiffen=2)
+    text = (tmp_path / "arm.html").read_text(encoding="utf-8")
+    scene = json.loads(text.split('type="application/json">')[1].split("</script>")[0])
+    shares = [
+        share for share, item in zip(scene["views"][0]["shares"], scene["items"], strict=True) if item["kind"] == "body"
+    ]
+    assert shares == pytest.approx([1, 1 / 7], abs=0.01)  # Of a cantilever's energy, the inner half has 7 / 8.
+    assert "the bodies alone decide the stiffness at tool" in text and "own modulus, and not 2 times" in text
+
+
 def test_a_report_says_what_it_could_not_work_out(tmp_path):
     fb.report(fb.Model(bodies={"b": fb.plate(1, 1, 1, mesh_size=1)}), tmp_path / "free.html")
-    assert "Not worked out: axes: the model has no axis" in (tmp_path / "free.html").read_text(encoding="utf-8")
+    assert "<p>The model has no axis" in (tmp_path / "free.html").read_text(encoding="utf-8")
     fb.report(random_machine(0), tmp_path / "rigid.html")
     assert "INCOMPLETE" in (tmp_path / "rigid.html").read_text(encoding="utf-8")
 

@@ -58,6 +58,38 @@ def test_a_slanting_axis_does_not_bounce():
     assert {"along the normal", "along the cross direction", "roll"} < {mode.name for mode in modes}
 
 
+def on_feet(stiffness):
+    feet = {"body": "base", "at": [(x, y, -0.05) for x in (-0.2, 0.2) for y in (-0.2, 0.2)], "stiffness": stiffness}
+    base = {"mass": 1, "centre": (0, 0, -0.03), "inertia": (0.01, 0.01, 0.02)}
+    return driven(50, stiffness=1e7).changed({"bodies.base": base, "axes.x.fixed": "base", "joints.feet": feet})
+
+
+def test_a_mode_of_the_feet_is_not_blamed_on_the_drive():
+    soft, stiff = (fb.solve(on_feet(each)).modes[0] for each in ((2e5, 1e9, 1e9), (1e9, 1e9, 1e9)))
+    assert soft.frequency == pytest.approx(np.sqrt(1 / (1 / 8e5 + 1 / 1e7) / 51) / (2 * np.pi), rel=0.01)
+    assert soft.name.endswith(" axial (on feet)") and stiff.name.endswith(" axial")
+
+
+def test_a_point_that_is_free_one_way_keeps_its_other_stiffnesses():
+    held = on_feet((2e7, 3e7, 5e7))
+    held = held.changed({"points.p": {"body": held.axes["x"].moving, "at": (0, 0, 0.1)}})
+    result, expected = fb.solve(held.changed({"axes.x.drive": None})), 1 / np.diag(fb.solve(held).compliance["p"])
+    assert result.compliance["p"] is None
+    assert result.partial_stiffness["p"] == pytest.approx({"y": expected[1], "z": expected[2]})
+    assert str(result).split("\n  p ")[1].split()[:2] == ["free", f"{1e-6 * expected[1]:.4g}"]
+
+
+def test_parts_of_other_stock_are_not_grouped_for_their_names():
+    def plate(level, height=0.01, material="steel"):
+        section = {"width": 0.06, "height": height}
+        return {"section": section, "start": (0, 0, level), "end": (0.2, 0, level), "material": material}
+
+    parts = {"plate1": plate(0), "plate2": plate(1, 0.04), "plate3": plate(2), "plate4": plate(3, material="aluminium")}
+    model = fb.Model(bodies={"b": {"parts": parts}})
+    pair = "b.plate1 (and 1 like it)"
+    assert [group_of(f"b.{name}", model) for name in parts] == [pair, "b.plate2", pair, "b.plate4"]
+
+
 def test_a_motor_is_said_to_turn():
     mode = fb.solve(fb.example("belt-axis"), rigid=True, modes=3).modes[2]
     assert (mode.name, next(iter(mode.shares))) == ("x.drive.motor turning", "x.drive.motor about x")

@@ -168,12 +168,28 @@
     return middles.reduce((best, each) => (each[2] > best[2] ? each : best));
   }
 
+  // Of the pixels that show some items, the one nearest their middle. None if they are hidden.
+  function showing(chosen) {
+    const wanted = new Set(chosen), seen = [];
+    for (let y = 4; y < height - 4; y += 4) {
+      for (let x = 4; x < width - 4; x += 4) {
+        const at = y * width + x, owner = owners[at];
+        if (wanted.has(owner) && [-4, 4, -4 * width, 4 * width].every((step) => owners[at + step] === owner)) seen.push([x, y]);
+      }
+    }
+    const middle = [0, 1].map((k) => seen.reduce((sum, pixel) => sum + pixel[k], 0) / seen.length);
+    const far = (pixel) => Math.hypot(pixel[0] - middle[0], pixel[1] - middle[1]);
+    return seen.length ? seen.reduce((best, pixel) => (far(pixel) < far(best) ? pixel : best)) : null;
+  }
+
   function overlay(view, factor, axes, poses) {
     const place = (marker) => mix(marker.point, 1, marker.moves[view.state] || [0, 0, 0], factor);
     context.font = `${letter}px system-ui, sans-serif`;
     context.lineJoin = "round";
     const labels = scene.points.map((marker) => ({ text: marker.label, at: project(place(marker), axes), colour: INK }));
-    for (const name of view.names || []) labels.push({ text: name.label, at: nearest(name.items.map((i) => poses[i])), colour: "#9c1518" });
+    for (const { label, items: chosen } of view.names || []) {
+      labels.push({ text: label, at: showing(chosen) || nearest(chosen.map((i) => poses[i])), colour: "#9c1518" });
+    }
     for (const load of view.loads || []) {
       const tail = project(mix(place(load), 1, load.direction, -0.15), axes);
       arrow(tail, project(place(load), axes), "#d61f26", 6);
