@@ -60,7 +60,11 @@ class _Folder(Channel):
         return messages
 
     def close(self) -> None:
-        shutil.rmtree(self._folder, ignore_errors=True)
+        """The folder is renamed first, or a worker's next message could keep it from being removed."""
+        folder = self._folder
+        with contextlib.suppress(OSError):
+            folder = folder.rename(folder.with_suffix(".closed"))
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 class _DaskQueue(Channel):

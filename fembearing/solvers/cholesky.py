@@ -130,6 +130,8 @@ class Cholesky:
             known = work.take(front.border, axis=0).reshape(-1, columns)
             pivot_rows[:] = _times(panel[:, : len(panel)], pivot_rows - _times(panel[:, len(panel) :], known))
 
+    # The lower triangles of the updates are never set. What they hold is added along, and is never read.
+    @np.errstate(over="ignore", invalid="ignore")
     def _factorise(self, matrix: sp.bsr_array, fronts: list[int], updates: dict[int, Floats]) -> None:
         place = np.zeros(len(self._order), dtype=int)
         for index, update in zip(fronts, _update_matrices(self._fronts, fronts), strict=True):
