@@ -2,19 +2,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST := build/oldest
+# Only what is imported is compiled, and only once, though many tests start processes of their own.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-slow lint docs oldest
 
 demo: $(VENV)/.demo
 	$(BIN)/fembearing compare fembearing/examples/table.toml
 
-# Many tests start processes, each of which would compile the package again where Python keeps no bytecode.
 test: $(VENV)/.dev
-	$(BIN)/python -m compileall -q fembearing
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 -q -m "not slow"
 
 test-slow: $(VENV)/.dev
-	$(BIN)/python -m compileall -q fembearing
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 -q -m slow
 
 lint: $(VENV)/.dev
@@ -30,7 +29,7 @@ $(VENV)/.demo: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	touch $@ $(VENV)/.demo
 
 docs: $(VENV)/.dev

@@ -36,8 +36,9 @@ if TYPE_CHECKING:
 
 _WORTH_A_FACTOR = 60
 """Loads, past which a factorisation is quicker than an iteration on each."""
-_WORTH_A_THREAD = 8000
-"""Unknowns, past which a body is assembled ahead of its use."""
+_WORTH_A_THREAD, _AMPLE_BYTES = 8000, 2e4
+"""A body is assembled ahead of its use past so many unknowns, if so much is free for each. The real mesh may be far
+larger than the estimate that memory was checked for."""
 
 
 class PartField(NamedTuple):
@@ -209,7 +210,8 @@ class MeshedBody:
         """On a core that would else stand idle while the other bodies are meshed and ordered."""
         from ..fem.meshed import matrices
 
-        if self.mesh.unknowns > _WORTH_A_THREAD and self._solver != "scikit-fem":
+        size = self.mesh.unknowns
+        if size > _WORTH_A_THREAD and self._solver != "scikit-fem" and memory.fits(_AMPLE_BYTES * size):
             self._assembly = threads.ahead(functools.partial(matrices, self.mesh, self.media))
 
     def put_on_shelf(self) -> None:
