@@ -126,11 +126,13 @@ def _verdict(model: Model, rows: dict[str, list[Row]], tolerance: float, tool: s
             False,
             "The rigid model is not good enough: it gives no stiffness and no frequency to compare.",
         )
-    beyond = [pair for pair in differing if abs(pair[0].flexible_percent or 0) > 100 * tolerance]
+    beyond = [
+        (row, bearings)
+        for row, bearings in differing
+        if row.flexible_percent is None or abs(row.flexible_percent) > 100 * tolerance
+    ]
     at_tool = [pair for pair in beyond if pair[0].quantity[:-1] == f"stiffness at {tool} in "]
     worst, bearings = max(at_tool or beyond or differing, key=lambda pair: _departure(pair[0]))
-    if unseen := [pair for pair in differing if pair[0].flexible_percent is None and not at_tool]:
-        worst, bearings = unseen[0]
     if worst.unit == "N/m" and is_clamped(worst):
         return False, f"The rigid model is not good enough: the bodies alone decide the {worst.quantity} ({bearings})."
     if worst.flexible_percent is None:

@@ -58,12 +58,13 @@ def _of_body(label: str, model: Model) -> str | None:
     """Parts are alike if they are of one stock, and their names differ only in a side or a last number."""
     for name, body in model.bodies.items():
         if label.startswith(f"{name}.") and (part := label[len(name) + 1 :]) in body.parts:
-            namesakes = [other for other in body.parts if _stem(other) == _stem(part)]
-            alike = [other for other in namesakes if _stock(model, name, other) == _stock(model, name, part)]
-            if len(alike) < 2 or not _stem(part):
+            stem, stock = _stem(part), _stock(model, name, part)
+            namesakes = [other for other in body.parts if _stem(other) == stem]
+            alike = [other for other in namesakes if _stock(model, name, other) == stock]
+            if len(alike) < 2 or not stem:
                 return label
             if alike == namesakes:
-                return f"{name}.{_stem(part)} ({len(alike)} parts)"
+                return f"{name}.{stem} ({len(alike)} parts)"
             return f"{name}.{alike[0]} (and {len(alike) - 1} like it)"
     return None
 

@@ -64,15 +64,15 @@ class Cholesky:
         if not loads.size:
             return np.zeros(loads.shape)
         count, by_node = len(self._order), loads.reshape(len(self._order), -1)
+        others, width = len(self._shares) - 1, by_node.shape[1]
         # Each further share of the subtrees gathers its loads on the trunk in rows of its own, below the nodes'.
-        work = np.empty((count + (len(self._shares) - 1) * len(self._trunk_nodes), by_node.shape[1]))
+        work = np.empty((count + others * len(self._trunk_nodes), width))
         work[count:] = 0
         threads.take(by_node, self._order, work[:count])
         with threads.single_blas():
             threads.each(lambda share: self._forward(share, work), self._shares)
-            work[self._trunk_nodes] += (
-                work[count:].reshape(len(self._shares) - 1, *work[self._trunk_nodes].shape).sum(0)
-            )
+            for gathered in work[count:].reshape(others, len(self._trunk_nodes), width):
+                work[self._trunk_nodes] += gathered
             self._forward(self._trunk, work)
             self._backward(self._trunk, work)
             threads.each(lambda share: self._backward(share, work), self._shares)

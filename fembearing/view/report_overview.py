@@ -50,11 +50,8 @@ def _verdict(checks: Sizing | str, warnings: int) -> str:
 
 
 def _shortest_life(checks: Sizing) -> str:
-    made = (row for row in checks.checks if row.verdict != "advice")
-    lives = [row for row in made if row.check.endswith("life") and row.unit == "m" and row.value]
-    if not lives:
+    if (shortest := sizing.shortest_life(checks.checks)) is None:
         return ""
-    shortest = min(lives, key=lambda row: row.value or 0)
     life = sizing.life_shown(shortest.value)
     return f"The shortest life is {life} km ({shortest.part}, {shortest.check})." * life[0].isdigit()
 

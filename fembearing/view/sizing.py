@@ -107,6 +107,13 @@ def check_table(rows: list[Row], title: str = "Checks", verdicts: bool = True) -
     return Table(title, header, lines, text=(0, 1, 4, 6, 7))
 
 
+def shortest_life(rows: list[Row]) -> Row | None:
+    """Of the lives in distance that are checks, and not advice."""
+    made = (row for row in rows if row.verdict != "advice")
+    lives = [row for row in made if row.check.endswith("life") and row.unit == "m" and row.value]
+    return min(lives, key=lambda row: row.value or 0, default=None)
+
+
 def governing_rows(checks: Sizing) -> list[Row]:
     """The headline checks and the tightest one, for each axis's governing block and drive and each rotary bearing."""
     parts = [part for each in checks.governing.values() for part in (each.block, each.drive) if part]
@@ -120,8 +127,7 @@ def governing_rows(checks: Sizing) -> list[Row]:
             for row in part_rows
             if row.check in (*_HEADLINE, *_ANSWERS) or (row is tightest and row.margin is not None)
         ]
-        lives = [row for row in part_rows if row.check.endswith("life") and row.unit == "m" and row.verdict != "advice"]
-        wanted += sorted(lives, key=lambda row: row.value or _ENDLESS["m"])[:1]
+        wanted += filter(None, [shortest_life(part_rows)])
         endless = any(row.check == "life" and (row.value or 0) >= _ENDLESS[row.unit] for row in part_rows)
         if not endless:
             wanted += [row for row in part_rows if row.check == "running life" and (row.limit or not checks.governing)]
