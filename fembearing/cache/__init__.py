@@ -40,6 +40,12 @@ class Shelf:
     def __init__(self, key: str, current: Callable[[], bool] = lambda: True) -> None:
         self._folder, self.is_current, self._limit = folder(), current, _limit()
         self._key = hashlib.sha256(f"{package_fingerprint()} {np.__version__} {key}".encode()).hexdigest()[:40]
+        if self._folder is not None:
+            _trim_once(self._folder, self._limit)
+
+    def within(self, key: str) -> Shelf:
+        """For the entries that rest on something more."""
+        return Shelf(f"{self._key} {key}", self.is_current)
 
     def has(self, name: str) -> bool:
         """Whether there is such an entry. It may yet prove to be damaged."""
@@ -141,6 +147,13 @@ def _limit() -> float:
         if 0 <= float(stated) < math.inf:
             return 1e9 * float(stated)
     raise InputError("FEMBEARING_CACHE_GB", f"{stated!r} is not a size", "Give gigabytes, such as 10")
+
+
+@functools.cache
+def _trim_once(place: Path, limit: float) -> None:
+    """So that a lower limit acts at once, and not at the next write."""
+    with contextlib.suppress(OSError):
+        _trim(place, limit)
 
 
 def _trim(place: Path, limit: float) -> None:

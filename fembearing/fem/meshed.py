@@ -39,22 +39,34 @@ class MeshedForm:
         assembly: Callable[[], Matrices] | None = None,
     ) -> None:
         """``assembly`` finishes the `matrices`, if they have been started."""
-        self.size = mesh.unknowns
+        self.size, self._mesh = mesh.unknowns, mesh
         with threads.single_blas():
             kept = shelf and shelf.get("matrices", {}, mapped=True)
-            mass, stiffness = kept or (assembly() if assembly else matrices(mesh, media))
-            self._mass = RowPartitioned(mass)
-            self.inertia = _inertia(mesh.independent_points, mass)
-            self.rigid_motions = rigid.displacements(mesh.independent_points - self.inertia.centre).reshape(-1, 6)
-        # Six statically determinate springs make the matrix definite, and carry nothing when the loads balance.
-        self._support_dofs = rigid.support_dofs(self.rigid_motions, mesh.size)
+            _, stiffness = self._matrices = kept or (assembly() if assembly else matrices(mesh, media))
+            self._weigh([medium.density for medium in media])
+            # Six statically determinate springs make the matrix definite, and carry nothing when the loads balance.
+            self._support_dofs = rigid.support_dofs(_motions(mesh, mesh.points.mean(axis=0)), mesh.size)
         if not kept:
             support_stiffness = np.abs(stiffness.data[:: len(stiffness.data) // 99 + 1]).max()
             add_to_diagonal(stiffness, self._support_dofs, support_stiffness)
         self._inverse = StiffnessSolver(mesh, stiffness, solver, shelf)
-        self._modulus_factor, self._matrices = 1.0, (mass, stiffness)
+        self._modulus_factor = 1.0
         if shelf and not kept:
             self.put_on(shelf)
+
+    def _weigh(self, densities: Sequence[float]) -> None:
+        unit, self._densities = self._matrices[0], densities
+        entries = np.diff(unit.indptr[[0, *(span.stop // 3 for span in as_bonded(self._mesh).spans)]])
+        mass = sp.csr_array((unit.data * np.repeat(densities, entries), unit.indices, unit.indptr), unit.shape)
+        self._mass, self.inertia = RowPartitioned(mass), _inertia(self._mesh.independent_points, mass)
+        self.rigid_motions = _motions(self._mesh, self.inertia.centre)
+
+    def weighed(self, densities: Sequence[float]) -> MeshedForm:
+        """The body with other densities of its parts. It shares this one's factorisation."""
+        other = copy.copy(self)
+        if densities != self._densities:
+            other._weigh(densities)
+        return other
 
     def put_on(self, shelf: Shelf) -> None:
         """Its matrices and its factor."""
@@ -106,17 +118,21 @@ class MeshedForm:
         return np.asarray(result / self._modulus_factor)
 
 
+def _motions(mesh: BodyMesh, about: Floats) -> Floats:
+    return rigid.displacements(mesh.independent_points - about).reshape(-1, 6)
+
+
 def _sparse(rows: Rows, size: int) -> sp.csr_array:
     starts = len(rows.dofs) * np.arange(len(rows) + 1)
     return sp.csr_array((rows.matrix.ravel(), np.tile(rows.dofs, len(rows)), starts), shape=(len(rows), size))
 
 
 def matrices(body: BodyMesh, media: Sequence[Medium]) -> Matrices:
-    """The mass of one displacement component, and the stiffness with that of the bonds."""
+    """The mass of one displacement component at unit density, and the stiffness with that of the bonds."""
     mesh, masses, stiffnesses = as_bonded(body), [], []
     for piece, medium in zip(mesh.pieces, media, strict=True):
         assembler = Assembler(piece)
-        masses.append(assembler.mass(medium.density))
+        masses.append(assembler.mass(1.0))
         stiffnesses.append(assembler.stiffness(medium.tensor))
         if piece.cut:
             stiffnesses[-1] = sp.bsr_array(stiffnesses[-1] + uneven_stiffness(piece, medium.tensor).tobsr((3, 3)))

@@ -53,12 +53,9 @@ class ReferenceForm:
         stiffnesses, masses = zip(*map(_matrices, mesh.pieces, media), strict=True)
         bonds = as_bonded(mesh).root
         self._stiffness = sp.csr_matrix(sp.block_diag(stiffnesses) + bonds.T @ bonds)
-        self._mass = sp.block_diag(masses, format="csr")
-
-        self.size, origin = mesh.unknowns, mesh.points.mean(axis=0)
-        motions = rigid.displacements(mesh.independent_points - origin).reshape(-1, 6)
-        self.inertia = rigid.Inertia.of_matrix(motions.T @ self._mass @ motions, origin)
-        self.rigid_motions = motions @ rigid.transport(origin - self.inertia.centre)
+        self.size, self._mesh = mesh.unknowns, mesh
+        self._unit_masses = [mass / medium.density for mass, medium in zip(masses, media, strict=True)]
+        self._weigh([medium.density for medium in media])
 
         # A statically determinate support of six unknowns carries nothing when the loads balance.
         held = rigid.support_dofs(self.rigid_motions, mesh.size)
@@ -67,6 +64,18 @@ class ReferenceForm:
             self._condensed.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
         )
         self._modulus_factor = 1.0
+
+    def _weigh(self, densities: Sequence[float]) -> None:
+        masses = [density * mass for density, mass in zip(densities, self._unit_masses, strict=True)]
+        self._mass, origin = sp.block_diag(masses, format="csr"), self._mesh.points.mean(axis=0)
+        motions = rigid.displacements(self._mesh.independent_points - origin).reshape(-1, 6)
+        self.inertia = rigid.Inertia.of_matrix(motions.T @ self._mass @ motions, origin)
+        self.rigid_motions = motions @ rigid.transport(origin - self.inertia.centre)
+
+    def weighed(self, densities: Sequence[float]) -> ReferenceForm:
+        other = copy.copy(self)
+        other._weigh(densities)
+        return other
 
     def flex(self, loads: Floats) -> Floats:
         displacements = np.zeros(loads.shape)

@@ -78,15 +78,9 @@ def _kernels() -> list[str | None]:
 
 
 def _spelt(value: Any) -> str:
-    """Text that is equal only for values that give the same mesh and matrices, in any process.
-
-    Those rest on no temperature, and on a file's name and contents but not on its folder.
-    """
+    """Text that is equal only for equal values, in any process."""
     if dataclasses.is_dataclass(value):
-        names = [f.name for f in dataclasses.fields(value) if f.compare and f.name != "temperature_rise"]
-        return type(value).__name__ + _spelt([getattr(value, name) for name in names])
-    if isinstance(value, Path):
-        return repr(value.name)
+        return type(value).__name__ + _spelt([getattr(value, f.name) for f in dataclasses.fields(value) if f.compare])
     if isinstance(value, Mapping):
         return _spelt(list(value.items()))
     if isinstance(value, list | tuple | frozenset):

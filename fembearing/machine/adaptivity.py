@@ -46,10 +46,10 @@ def trial_errors(body: MeshedBody, pieces: Sequence[int], patches: Sequence[Refi
     """For some pieces, each cell's part of the error in each state's compliance or frequency, as (cells, states).
 
     The body is held at its blocks and joints by typical springs. The states are its lowest modes, and a force and a
-    moment each way a little above each of its other patches. So they depend on the body and its patches alone, and one
-    mesh serves for any links, masses and loads.
+    moment each way a little above each of its other patches. Its parts are taken as equally dense. So they depend on
+    the body's stiffness and its patches alone, and one mesh serves for any links, masses and loads.
     """
-    form = body.form
+    form = body.form.weighed([body.media[0].density] * len(body.media))
     with body.stage("checking the mesh"):
         located = [(zone, Patch.inside(body.mesh, zone.region)) for zone in patches if zone.holds or not zone.seat]
         by_size = sorted(((zone, patch) for zone, patch in located if patch.area), key=lambda pair: pair[0].region.side)
@@ -91,13 +91,13 @@ def refinement(body: MeshedBody, by_piece: Mapping[int, Floats], refine: float) 
 
 def is_urgent(body: MeshedBody, errors: Mapping[int, Floats]) -> bool:
     """Whether a mesh would be noted as coarse, and has room to grow. Swept solids may treble in one refinement."""
-    return bool(trial_notes(body, errors)) and body.mesh.unknowns < _BUDGET / 3
+    return bool(trial_remarks(errors)) and body.mesh.unknowns < _BUDGET / 3
 
 
-def trial_notes(body: MeshedBody, errors: Mapping[int, Floats]) -> list[str]:
+def trial_remarks(errors: Mapping[int, Floats]) -> list[str]:
     if (worst := _worst_if_kept(np.vstack(list(errors.values())))) <= 1.5 * NOTED:
         return []
-    return [f"The mesh of {body.name} is coarse: under trial loads it is {too_high(worst, 'stiff')}. {REMEDY}"]
+    return [f"The mesh of {{body}} is coarse: under trial loads it is {too_high(worst, 'stiff')}. {REMEDY}"]
 
 
 def _weighted(errors: Floats, moment: float) -> Floats:

@@ -81,10 +81,12 @@ class PatchExtent:
 
 
 class MachineBody(Protocol):
-    notes: list[str]
     files: list[Path]
     labels: list[str]
     """Of the parts and bonds in it that give way."""
+
+    @property
+    def notes(self) -> list[str]: ...
 
     @property
     def form(self) -> Form: ...
@@ -171,8 +173,16 @@ class MeshedBody:
     """The factorisation waits until ``form`` is first used, so that a misplaced patch is reported at once."""
 
     def __init__(
-        self, name: str, mesh: BodyMesh, media: Sequence[Medium], solver: str, structure: Structure | None = None
+        self,
+        name: str,
+        mesh: BodyMesh,
+        media: Sequence[Medium],
+        solver: str,
+        structure: Structure | None = None,
+        remarks: Sequence[str] = (),
     ) -> None:
+        self.remarks = list(remarks)
+        """Notes on how it was meshed, with ``{body}`` for its name."""
         self.shelf: Shelf | None = None
         """Its place in the cache, once its mesh is final."""
         self.condensation: Any = None
@@ -180,16 +190,21 @@ class MeshedBody:
         self.known_ports: dict[str, tuple[Rows, PatchExtent]] = {}
         self.name, self.mesh, self.media, self._solver, self._structure = name, mesh, media, solver, structure
         self.labels, self.files = (structure.labels, structure.files) if structure else ([name], [])
-        self.notes = [*(structure.notes if structure else ())]
-        self.notes += [
-            f"{label}: {note}" for label, piece in zip(self.labels, mesh.pieces, strict=False) for note in piece.notes
-        ]
         cells = " and ".join(dict.fromkeys(piece.cell.name for piece in mesh.pieces))
         self.mesh_size = MeshSize(cells, sum(len(piece.cells) for piece in mesh.pieces), mesh.unknowns)
         self._original: MeshedBody | None = None
         self._form: MeshedForm | ReferenceForm | None = None
         self._assembly: Callable[[], Matrices] | None = None
         self.stiffen = 1.0
+
+    @property
+    def notes(self) -> list[str]:
+        pieces = zip(self.labels, self.mesh.pieces, strict=False)
+        return [
+            *(self._structure.notes if self._structure else ()),
+            *(f"{label}: {note}" for label, piece in pieces for note in piece.notes),
+            *(remark.format(body=self.name) for remark in self.remarks),
+        ]
 
     @property
     def original(self) -> MeshedBody:

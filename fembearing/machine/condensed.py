@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import rigid
 from ..arrays import Floats
+from ..cache import Shelf
 from ..fem.forms import ModalForm
 from ..fem.region import Region
 from ..fem.ritz import RitzBasis, combined, projected
@@ -42,7 +43,7 @@ _KEPT = {cls.__name__: cls for cls in (Condensation, RitzBasis, rigid.Inertia, R
 
 def restore(body: MeshedBody) -> None:
     """Give a body what the cache has of its basis and its ports."""
-    if body.shelf and (kept := body.shelf.get("basis", _KEPT, mapped=True)):
+    if body.shelf and (kept := _at_densities(body.shelf, body).get("basis", _KEPT, mapped=True)):
         body.condensation, body.known_ports = kept[0], copy.deepcopy(kept[1])
 
 
@@ -54,7 +55,11 @@ def keep(body: MeshedBody) -> None:
     found.first_size = found.first_size or size
     if body.shelf and found.stored_size < size <= found.first_size + _MOST_GROWTH:
         found.stored_size = size
-        body.shelf.put("basis", (found, body.known_ports), _KEPT)
+        _at_densities(body.shelf, body).put("basis", (found, body.known_ports), _KEPT)
+
+
+def _at_densities(shelf: Shelf, body: MeshedBody) -> Shelf:
+    return shelf.within(repr([float(medium.density) for medium in body.media]))
 
 
 def _part_stiffnesses(body: MeshedBody) -> Floats:

@@ -40,7 +40,7 @@ class MeshRequest:
     """For each drawn part, those of its patches, bonds and rails."""
     clamps: list[Port]
     adapts: bool
-    notes: list[str]
+    remarks: list[str]
 
     def estimate(self, refine: float, least: float = 0.0) -> tuple[str, float]:
         return self.structure.estimate(self.zones, refine, least)

@@ -81,7 +81,7 @@ class BodyStore:
             for name in names
         }
         new = [name for name in names if not self._is_current("meshed", name, inputs[name])]
-        shelves = {name: self._shelf(model, name, inputs[name][:3]) for name in new}
+        shelves = {name: self._shelf(model, name, options.refine) for name in new}
         for name, shelf in shelves.items():
             self._requests.pop(name, None)
             if shelf and (body := kept.restored(shelf, self.structure(model, name), options.solver)):
@@ -116,10 +116,12 @@ class BodyStore:
         meshes = {name: self._latest["meshed", name][1].mesh for name in names if ("meshed", name) in self._latest}
         return MemoryPlan([self._requests[name] for name in names], meshes, options.refine, options.solver)
 
-    def _shelf(self, model: Model, name: str, inputs: object) -> Shelf | None:
+    def _shelf(self, model: Model, name: str, refine: float) -> Shelf | None:
         """None unless its files are still as they were when they were opened."""
-        opened = self._latest["opened", name][1]
-        return self._shelf_of(model, name, inputs) if opened and opened.is_current() else None
+        if not (opened := self._latest["opened", name][1]) or not opened.is_current():
+            return None
+        inputs = kept.stiffness_inputs(self.structure(model, name)), _patch_inputs(model, name), refine
+        return self._shelf_of(model, name, inputs)
 
     def _has_factor(self, name: str, solver: str) -> bool:
         body = self._latest["meshed", name][1] if ("meshed", name) in self._latest else None
@@ -133,7 +135,7 @@ class BodyStore:
 
         Returns whether more memory would give the same mesh.
         """
-        from .adaptivity import is_urgent, refinement, trial_errors, trial_notes
+        from .adaptivity import is_urgent, refinement, trial_errors, trial_remarks
 
         key, shapes = ("meshed", request.name), _cad_parts(request)
         free = [index for index, shape in shapes.items() if not shape.coarsened]
@@ -149,14 +151,14 @@ class BodyStore:
                 with progress.stage(f"{request.name}: refining the mesh", large=True):
                     finer = {index: shapes[index].refined(meshes[index], each) for index, each in factors.items()}
                     meshes = [finer.get(index, mesh) for index, mesh in enumerate(meshes)]
-                    self._latest[key] = inputs, _body(request, meshes, options, body.notes)
+                    self._latest[key] = inputs, _body(request, meshes, options)
                 reserve()
             except InputError:
                 is_final = self._latest[key][1] is body
                 self._latest[key] = inputs, body
                 reserve()
                 break
-        body.notes = [*body.notes, *trial_notes(body, errors)]
+        body.remarks += trial_remarks(errors)
         return is_final
 
     def _mesh_requests(self, model: Model, names: list[str]) -> list[MeshRequest]:
@@ -173,8 +175,8 @@ class BodyStore:
         for name, structure in structures.items():
             on_body = [zone for port, zone in zones.items() if zone and port.body == name]
             adapts, clamps = _adapts(model, name), clamped_ports(model, name)
-            part_zones, notes = structure.within_budget(structure.part_zones(on_body if adapts else []))
-            requests.append(MeshRequest(name, structure, on_body, part_zones, clamps, adapts, notes))
+            part_zones, remarks = structure.within_budget(structure.part_zones(on_body if adapts else []))
+            requests.append(MeshRequest(name, structure, on_body, part_zones, clamps, adapts, remarks))
         return requests
 
     def _is_current(self, kind: str, name: str, inputs: object) -> bool:
@@ -191,7 +193,13 @@ class BodyStore:
 
 
 def meshing_inputs(model: Model, name: str) -> Hashable:
-    """All that decides a body's mesh and its matrices. For a rail that is its line, not the block's place on it."""
+    """All that decides a meshed body."""
+    body = model.bodies[name], tuple(model.bodies[name].parts), tuple(materials_of(model, name))
+    return name, body, rail_lines(model, name), _patch_inputs(model, name)
+
+
+def _patch_inputs(model: Model, name: str) -> Hashable:
+    """What a body's patches decide of its mesh. For a rail that is its line, not the block's place on it."""
     places: set[Hashable] = set()
     holding = support_ports(model) if any(part.file for part in shaped_parts(model, name).values()) else set()
     for port in _seats(model, name) if _adapts(model, name) else ():
@@ -202,8 +210,7 @@ def meshing_inputs(model: Model, name: str) -> Hashable:
             places.add((site, port.bearing, port in holding))
     held = {port.site for port in anchors(model, name)}
     clamps = frozenset((port.site, port.site in held) for port in clamped_ports(model, name))
-    body = model.bodies[name], tuple(model.bodies[name].parts), tuple(materials_of(model, name))
-    return name, body, frozenset(places), rail_lines(model, name), clamps
+    return frozenset(places), clamps
 
 
 def clamped_ports(model: Model, name: str) -> list[Port]:
@@ -226,9 +233,7 @@ def _cad_parts(request: MeshRequest) -> dict[int, Refinable]:
     return {index: shape for index, shape in enumerate(shapes) if isinstance(shape, Refinable)}
 
 
-def _body(request: MeshRequest, meshes: list[Mesh], options: Options, notes: list[str] | None = None) -> MeshedBody:
+def _body(request: MeshRequest, meshes: list[Mesh], options: Options) -> MeshedBody:
     structure = request.structure
     mesh = structure.bonded(meshes, request.clamps, options.refine)
-    body = MeshedBody(request.name, mesh, structure.media(mesh), options.solver, structure)
-    body.notes = list(dict.fromkeys([*(notes or ()), *body.notes, *request.notes]))
-    return body
+    return MeshedBody(request.name, mesh, structure.media(mesh), options.solver, structure, request.remarks)

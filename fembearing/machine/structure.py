@@ -161,7 +161,7 @@ class Structure:
         return shared
 
     def within_budget(self, zones: list[list[RefinementZone]]) -> tuple[list[list[RefinementZone]], list[str]]:
-        """The zones, with larger elements at the edges of bonds if there are very many members; and a note if so."""
+        """The zones, with larger elements at the edges of bonds if there are very many members; and a remark if so."""
         members = [
             (p.geometry, each) for p, each, size in self._sized(zones, 0) if isinstance(p.geometry, Member) and not size
         ]
@@ -178,7 +178,7 @@ class Structure:
         if unknowns(factor) > 0.9 * full:
             return zones, []
         note = (
-            f"To limit the cost of so many members, the elements at the joints of {self.name} are {factor:g} "
+            f"To limit the cost of so many members, the elements at the joints of {{body}} are {factor:g} "
             "times their usual size, so a joint of thin tubes may be 2 to 25 % too stiff. "
             "Check with --converge, or state a mesh_size for the full mesh."
         )

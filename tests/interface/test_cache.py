@@ -82,6 +82,68 @@ def test_only_a_changed_body_is_prepared_again(folder, model, work, monkeypatch)
     assert_same(result, afresh(model, monkeypatch))
 
 
+def bracket(body="frame", parts=("post", "arm", "motor"), axis="x", masses=(None, 2.0, None), material="steel"):
+    post, arm, motor = parts
+    shapes = {
+        post: {"add": {"centre": (0, 0, -0.12), "size": (0.1, 0.1, 0.16)}, "mass": masses[0]},
+        arm: {"add": {"centre": (0, 0, -0.02), "size": (0.3, 0.1, 0.04)}},
+        motor: {"add": {"centre": (0.07, 0, -0.1), "size": (0.04, 0.05, 0.06)}, "mass_only": True, "mass": masses[1]},
+    }
+    block = {"catalogue": "HGH15CA"} | ({"rail_mass": masses[2]} if masses[2] else {})
+    guide = {"block": block, "at": [(-0.06, 0, 0.028), (0.06, 0, 0.028)]}
+    bond = {"parts": (post, arm), "stiffness": 1e12}
+    foot = {"body": body, "at": (0, 0, -0.2), "stiffness": [1e9] * 3, "moment_stiffness": [1e7] * 3}
+    return fb.Model(
+        bodies={
+            body: {"parts": shapes, "material": material, "bonds": [bond], "mesh_size": 0.08},
+            "slide": {"mass": 5, "centre": (0, 0, 0.05), "inertia": (0.01, 0.02, 0.02)},
+        },
+        axes={
+            axis: {
+                "moving": "slide",
+                "fixed": body,
+                "travel": "x",
+                "normal": "z",
+                "guide": guide,
+                "drive": {"at": (0, 0.04, 0), "stiffness": 1e8},
+            }
+        },
+        joints={"foot": foot},
+        points={"tool": {"body": "slide", "at": (0, 0, 0.1)}},
+    )
+
+
+def test_no_name_and_no_mass_has_a_body_meshed_or_factorised_again(folder, work, monkeypatch):
+    from fembearing.model.bearing import steel
+
+    first, metal = fb.solve(bracket()), steel("steel")
+    assert work == ["frame", "factor"]
+    work.clear()
+    material = {"name": "ours", "modulus": metal.modulus, "poisson": metal.poisson, "density": 7000}
+    other = bracket("stand", ("arm", "post", "box"), "u", (30.0, 9.0, 1.2), material)
+    result = fb.solve(other)
+    assert not work and result.frequencies[5] != pytest.approx(first.frequencies[5], rel=1e-2)
+    assert_same(result, afresh(other, monkeypatch))
+    work.clear()
+    fb.solve(other.changed({"bodies.stand.bonds[0].stiffness": 2e12}))
+    assert work == ["stand", "factor"]
+
+
+@pytest.mark.parametrize("word", ["off", "0", "False"])
+def test_nothing_is_kept_if_the_cache_is_off(word, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("FEMBEARING_CACHE", word)
+    (shelf := cache.Shelf("")).put("mesh", np.zeros(3), {})
+    assert not shelf.has("mesh") and not list(tmp_path.iterdir())
+
+
+def test_a_lower_limit_acts_before_the_next_write(folder, monkeypatch):
+    cache.Shelf("").put("mesh", np.zeros(200_000), {})
+    assert cache.Shelf("").has("mesh")
+    monkeypatch.setenv("FEMBEARING_CACHE_GB", "0.001")
+    assert not cache.Shelf("").has("mesh")
+
+
 @pytest.mark.parametrize("kinds", ["basis factor", "basis matrices mesh"])
 def test_a_damaged_entry_is_made_again(folder, model, kinds):
     first, random = fb.solve(model), np.random.default_rng(0)
@@ -92,7 +154,7 @@ def test_a_damaged_entry_is_made_again(folder, model, kinds):
     assert_same(fb.solve(model), first)
 
 
-def test_a_file_is_known_by_its_contents_and_not_by_its_clock_or_its_folder(folder, tmp_path, work):
+def test_a_file_is_known_by_its_contents_and_not_by_its_clock_or_its_name(folder, tmp_path, work):
     import meshio
 
     point = {"body": "bar", "at": [0.4, 0.02, 0.02], "patch": {"centre": [0.4, 0.02, 0.02], "size": [0, 0.2, 0.2]}}
@@ -108,7 +170,7 @@ def test_a_file_is_known_by_its_contents_and_not_by_its_clock_or_its_folder(fold
     assert masses[1] == pytest.approx(2 * masses[0])
     work.clear()
     (tmp_path / "moved").mkdir()
-    moved = fb.solve(model.changed({"bodies.bar.file": str(path.rename(tmp_path / "moved" / path.name))}))
+    moved = fb.solve(model.changed({"bodies.bar.file": str(path.rename(tmp_path / "moved" / "rod.vtu"))}))
     assert not work and moved.mass["bar"] == pytest.approx(masses[1])
 
 

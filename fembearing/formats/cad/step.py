@@ -29,8 +29,6 @@ from .grading import Grading
 
 _TIMEOUT = 120
 """Seconds that gmsh may take, and one more for every 1,000 unknowns that are expected."""
-_PINCHED = "narrows to a line of no thickness"
-_TOUCHING = "has faces that only just touch"
 
 
 class Described(NamedTuple):
@@ -170,17 +168,17 @@ class Step:
             raise fault(self._path, f"could not be meshed: {shortage}", remedy) from None
 
     def _in_place(self, made: attempts.Meshed) -> Mesh:
-        mesh = self.placement.mesh(replace(made.mesh, points=self._unit * made.mesh.points))
-        self._made[mesh] = made
-        if len(made.moved) and not any(_TOUCHING in note for note in self.notes):
+        mesh, notes = self.placement.mesh(replace(made.mesh, points=self._unit * made.mesh.points)), []
+        if len(made.moved):
             *place, distance = made.moved[made.moved[:, 3].argmax()]
             where, far = wording.millimetres(self._placed(np.array(place))), 1e3 * self._unit * distance
-            self.notes.append(
-                f"{self._path.name} {_TOUCHING}, near {where}. Its mesh parts them by up to {far:.1g} mm."
-            )
-        if len(pinched := quality.pinched(mesh)) and not any(_PINCHED in note for note in self.notes):
+            notes.append(f"it has faces that only just touch, near {where}. Its mesh parts them by up to {far:.1g} mm.")
+        if len(pinched := quality.pinched(mesh)):
             where = wording.millimetres(np.round(mesh.points[pinched[0]], 4))
-            self.notes.append(f"{self._path.name} {_PINCHED}, near {where}. The mesh is joined there, and too stiff.")
+            notes.append(
+                f"it narrows to a line of no thickness, near {where}. The mesh is joined there, and too stiff."
+            )
+        self._made[mesh := replace(mesh, notes=tuple(notes))] = made
         return mesh
 
     def _refusal(self, failure: attempts.Unmeshed) -> InputError:
