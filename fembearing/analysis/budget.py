@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -20,13 +19,13 @@ from .condensation import condense, with_part_forces
 from .modes import solve_modes
 from .notes import model_notes
 from .part_gains import WORTH_SOLVING, doubling_gains
-from .part_groups import group_shares, grouped
-from .results import Reported
-from .statics import budget_label, probe_loads, solve_statics, strain_shares
+from .part_groups import group_shares, grouped, is_taken_as_rigid
+from .results import Mode, Reported
+from .statics import Statics, budget_label, by_direction, solve_statics, strain_shares, whole_and_partial
 from .sweep import on_reduced
 
 Gains = dict[str, Floats]
-"""By part: the gain in each point's three stiffnesses, and then in each frequency."""
+"""By part: the gain in each point's stiffnesses, and then in each frequency."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,7 @@ class Budget(Reported):
 
     The shares sum to 1. ``gain`` is the rise in stiffness or frequency, as a fraction, if that part alone is doubled.
     ``groups[POINT][AXIS]`` ranks like parts as one, such as "z blocks", with the gain from doubling them together.
+    A point that is free in some direction has the others in ``partial_stiffness``, ``partial_points`` and ``groups``.
     """
 
     name: str
@@ -54,6 +54,8 @@ class Budget(Reported):
     modes: list[list[Share]]
     notes: list[str]
     groups: dict[str, dict[str, list[Share]]] = field(default_factory=dict)
+    partial_stiffness: dict[str, dict[str, float]] = field(default_factory=dict)
+    partial_points: dict[str, dict[str, list[Share]]] = field(default_factory=dict)
 
 
 def compliance_budget(machine: Machine, store: BodyStore) -> Budget:
@@ -92,18 +94,14 @@ def _budget(machine: Machine, known: Gains | None = None) -> tuple[Budget, Gains
     shares += strain_shares(base, shapes, inertia_loads)
     elastic = np.append(np.ones(count, dtype=bool), frequencies > 0)
 
-    def figures(compliance: dict[str, Any], found: Floats) -> Floats:
-        """The stiffnesses, and then the frequencies."""
-        return np.concatenate([*(1 / np.diag(compliance[point]) for point in statics.shares), found])
-
-    gains, before = dict(known or {}), np.where(elastic, figures(statics.compliance, frequencies), np.inf)
+    gains, before = dict(known or {}), np.where(elastic, _figures(statics, modes), np.inf)
     for part, variant in _doubled(base) if known is None else ():
-        faster = np.array([mode.frequency for mode in solve_modes(variant, len(modes))[0]])
-        gains[part] = figures(solve_statics(variant, cases=False).compliance, faster) / before - 1
+        after = _figures(solve_statics(variant, cases=False), solve_modes(variant, len(modes))[0])
+        gains[part] = after / before - 1
     for body in base.bodies.values():
         if known is not None and isinstance(body, MeshedBody | CondensedBody) and len(body.labels) > 1:
             states = np.hstack([statics.responses, shapes])[:, elastic]
-            loads = np.hstack([probe_loads(base)[1], inertia_loads])[:, elastic]
+            loads = np.hstack([statics.forces, inertia_loads])[:, elastic]
             with body.stage("doubling each part"):
                 labels = [budget_label(base, label) for label in body.labels]
                 for name, members in _alone_and_together(labels, base.model).items():
@@ -115,28 +113,39 @@ def _budget(machine: Machine, known: Gains | None = None) -> tuple[Budget, Gains
         """None yet for the parts of a body, while the rest is not ``known``."""
         return float(gains[part][column]) if known is not None or part in gains else math.nan
 
+    groups = grouped(shares[0] if shares else (), base.model)
+    keys = {name: members[0] if len(members) == 1 else name for name, members in groups.items()}
+    for name in filter(is_taken_as_rigid, groups):
+        gains |= dict.fromkeys([name, *groups[name]], np.zeros(len(shares)))
     ranked = [
         [Share(part, share, gain(part, column)) for part, share in each.items()] if elastic[column] else []
         for column, each in enumerate(shares)
     ]
-    groups = grouped(shares[0] if shares else (), base.model)
-    keys = {name: members[0] if len(members) == 1 else name for name, members in groups.items()}
     merged = [
         [Share(name, share, gain(keys[name], column)) for name, share in group_shares(each, base.model).items()]
         for column, each in enumerate(shares[:count])
     ]
-    starts = dict(zip(statics.shares, range(0, count, 3), strict=True))
+    stiffness, partial_stiffness = whole_and_partial(statics.stiffness)
+    points, partial_points = whole_and_partial(by_direction(statics.shares, ranked))
     budget = Budget(
         name=machine.model.name,
-        stiffness={point: dict(zip("xyz", before[start:], strict=False)) for point, start in starts.items()},
-        points={point: dict(zip("xyz", ranked[start:], strict=False)) for point, start in starts.items()},
+        stiffness=stiffness,
+        points=points,
         frequencies=frequencies.tolist(),
         mode_names=[mode.name for mode in modes],
         modes=ranked[count:],
         notes=model_notes(base),
-        groups={point: dict(zip("xyz", merged[start:], strict=False)) for point, start in starts.items()},
+        groups=by_direction(statics.shares, merged),
+        partial_stiffness=partial_stiffness,
+        partial_points=partial_points,
     )
     return budget, gains
+
+
+def _figures(statics: Statics, modes: list[Mode]) -> Floats:
+    """The stiffnesses, and then the frequencies."""
+    stiffnesses = [each for by_axis in statics.stiffness.values() for each in by_axis.values()]
+    return np.array([*stiffnesses, *(mode.frequency for mode in modes)])
 
 
 def _alone_and_together(labels: list[str], model: Model) -> dict[str, list[str]]:

@@ -80,9 +80,9 @@ def compare_levels(model: Model, solve: Callable[[Options], Result], stiffen: fl
 
 def headline(solution: Result, modes: int | None = 3) -> Iterator[tuple[str, str, float]]:
     """The figures that a design is judged by: each one's name, SI unit and value."""
-    for point, compliance in solution.compliance.items():
-        for axis in range(3 if compliance is not None else 0):
-            yield f"stiffness at {point} in {'xyz'[axis]}", "N/m", float(1 / np.asarray(compliance)[axis, axis])
+    for point in solution.compliance:
+        for axis, stiffness in solution._stiffnesses(point).items():
+            yield f"stiffness at {point} in {axis}", "N/m", stiffness
     blocks = [name for name, link in solution._states.network.links.items() if link.kind == "block"]
     for name, case in solution.cases.items():
         for point, result in case.points.items():

@@ -27,10 +27,9 @@ def result_notes(statics: Statics, modes: Sequence[Mode], shapes: Floats) -> lis
     chosen = sorted({*elastic[:MODES], *elastic[-1:]})
     # A result's relative error is the error's energy over these. A frequency's is half its eigenvalue's.
     energies = {
-        f"the stiffness at {name} along {way}": compliance[index, index] / 2
-        for name, compliance in statics.compliance.items()
-        if compliance is not None
-        for index, way in enumerate("xyz")
+        f"the stiffness at {name} along {way}": 0.5 / stiffness
+        for name, by_axis in statics.stiffness.items()
+        for way, stiffness in by_axis.items()
     }
     energies |= {f"the frequency of mode {index + 1}": (2 * np.pi * modes[index].frequency) ** 2 for index in chosen}
     if not bodies:

@@ -17,6 +17,7 @@ from ..fem.reduction import ALLOWED
 from ..machine.machine import Machine
 from ..solvers.eigen import lowest_modes
 from .results import Mode
+from .statics import strain_energies
 
 _ON_AXIS = ("axial", "lateral", "bounce", "roll", "pitch", "yaw")
 _OFF_AXIS = ("along x", "along y", "along z", "about x", "about y", "about z")
@@ -111,22 +112,19 @@ def _motion_parts(machine: Machine, momenta: Floats) -> tuple[list[tuple[str, st
 
 def _with_culprits(machine: Machine, modes: list[Mode], shapes: Floats, momenta: Floats) -> list[Mode]:
     """Add what holds the strain, where a name of motions alone would hide it or would blame a carriage's own axis."""
-    model, springs = machine.model, machine.system.springs
-    flexible = {name: span for name, span in machine.spans.items() if span.stop - span.start > 6}
-    if not modes or not (flexible or len(model.axes) + len(model.joints) > 1):
+    model = machine.model
+    if not modes or not (machine.system.size > 6 * len(machine.bodies) or len(model.axes) + len(model.joints) > 1):
         return modes
-    squares, stretch = np.array([(2 * np.pi * mode.frequency) ** 2 for mode in modes]), springs @ shapes
-    springs.spread(-stretch, forces := momenta * squares)
+    squares = np.array([(2 * np.pi * mode.frequency) ** 2 for mode in modes])
+    in_links, in_bodies = strain_energies(machine, shapes, momenta * squares)
     prefixes = {name: f"{name} " * (len(machine.bodies) > 1) for name in machine.bodies}
-    in_parts = {
-        f"{prefixes[name]}flexing": np.einsum("ij,ij->j", shapes[span], forces[span]) for name, span in flexible.items()
-    }
+    in_parts = {f"{prefixes[name]}flexing": energies for name, energies in in_bodies.items()}
     in_axes = {axis.moving: np.zeros(len(modes)) for axis in model.axes.values()}
-    for link, span in zip(machine.network.links.values(), springs.spans, strict=True):
-        energies, part = (stretch[span] ** 2).sum(axis=0), f"on {link.owner}{_LINKS[link.kind]}"
-        in_parts[part] = in_parts.get(part, 0) + energies
+    for name, link in machine.network.links.items():
+        part = f"on {link.owner}{_LINKS[link.kind]}"
+        in_parts[part] = in_parts.get(part, 0) + in_links[name]
         if link.kind != "joint":
-            in_axes[model.axes[link.owner].moving] += energies
+            in_axes[model.axes[link.owner].moving] += in_links[name]
 
     def renamed(index: int, mode: Mode) -> Mode:
         part = max(in_parts, key=lambda part: in_parts[part][index])

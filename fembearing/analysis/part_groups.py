@@ -8,10 +8,11 @@ from collections.abc import Iterable, Mapping
 from ..model.axis import blocks_of, drives_of, rails_of
 from ..model.machine import Model, material_of
 
-_OF_AXIS = re.compile(r"(?P<axis>.+)\.(?P<kind>block|rail|drive)\d*(?:\.(?P<part>[a-z]+))?")
+_OF_AXIS = re.compile(r"(?P<axis>.+)\.(?P<kind>block|rail|drive)(?P<number>\d*)(?:\.(?P<part>[a-z]+))?")
 _OF_DRIVE = {"shaft": "screw shaft", "twist": "screw shaft", "support": "screw support", "housing": "support housing"}
 _PLACE = re.compile(r"(?<![^\W_])(?:left|right|front|back|rear|top|bottom|upper|lower)(?![^\W_])|\d+$", re.IGNORECASE)
 """What tells like parts of a body apart."""
+_RIGID = " (taken as rigid)"
 
 
 def group_of(label: str, model: Model) -> str:
@@ -19,6 +20,11 @@ def group_of(label: str, model: Model) -> str:
     if label in model.bodies and not (label in model.joints and len(model.joints[label].at) == 1):
         return label
     return _of_joint(label, model) or _of_body(label, model) or _of_axis(label, model) or label
+
+
+def is_taken_as_rigid(group: str) -> bool:
+    """Whether its very stiff springs only stand in for no compliance at all, so that doubling them means nothing."""
+    return group.endswith(_RIGID)
 
 
 def grouped(labels: Iterable[str], model: Model) -> dict[str, list[str]]:
@@ -41,7 +47,8 @@ def _of_joint(label: str, model: Model) -> str | None:
         return None
     joint = model.joints[name]
     kind = "bearing" if joint.bearing and "bearing" not in name.casefold() else "joint" * (name in model.bodies)
-    return _unused(f"{name} {kind}{'s' * (len(joint.at) > 1)}", model) if kind else name
+    group = _unused(f"{name} {kind}{'s' * (len(joint.at) > 1)}", model) if kind else name
+    return group + _RIGID * (joint.stiffness is None and joint.bearing is None)
 
 
 def _of_axis(label: str, model: Model) -> str | None:
@@ -51,7 +58,9 @@ def _of_axis(label: str, model: Model) -> str | None:
     counts = {"block": len(blocks_of(axis)), "rail": len(rails_of(axis)), "drive": len(drives_of(axis))}
     word = _OF_DRIVE.get(match["part"], match["part"] or match["kind"])
     plural = ("es" if word.endswith("x") else "s") * (counts[match["kind"]] > 1)
-    return _unused(f"{match['axis']} {word}{plural}", model)
+    drive = dict(enumerate(drives_of(axis), start=1)).get(int(match["number"] or 1))
+    is_rigid = match["part"] == "motor" and drive and drive[1]._kind == "linear motor" and not drive[1].stiffness
+    return _unused(f"{match['axis']} {word}{plural}", model) + _RIGID * bool(is_rigid)
 
 
 def _of_body(label: str, model: Model) -> str | None:

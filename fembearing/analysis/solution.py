@@ -26,7 +26,7 @@ from .notes import case_notes, model_notes, patches_used
 from .presentation import PathLike, Printable, Tables
 from .results import NOT_IN_JSON, CaseResult, Mode, PatchUsed, Reported, plain, versioned
 from .states import States, warn_of_hanging_nodes
-from .statics import case_results, centre_of_stiffness, partial_stiffness, solve_statics
+from .statics import case_results, centre_of_stiffness, solve_statics, whole_and_partial
 from .structures import BondResult, PartResult, bond_results, part_results
 
 
@@ -37,8 +37,8 @@ class Result(Reported):
     ``cases[NAME].points[NAME]`` has ``displacement`` and ``rotation``. ``cases[NAME].links[NAME]`` has the ``force``
     and ``moment`` on the moving body, and the link's ``deflection`` and ``rotation``. ``compliance[POINT]`` is 3 × 3 in
     m/N, and ``stiffness[POINT]`` is its inverse; both are None where the point is free in any direction.
-    ``partial_stiffness[POINT][AXIS]`` then has the others. ``frequencies`` and ``modes`` run from the lowest up.
-    The fields are those of ``fembearing solve --json``, which docs/results.md lists.
+    ``partial_stiffness[POINT][AXIS]`` and ``partial_budget`` then have the others. ``frequencies`` and ``modes`` run
+    from the lowest up. The fields are those of ``fembearing solve --json``, which docs/results.md lists.
     """
 
     model: Model = field(metadata=NOT_IN_JSON)
@@ -65,6 +65,22 @@ class Result(Reported):
     left_out: list[LeftOut] = field(default_factory=list)
     drives: dict[str, DriveResult] = field(default_factory=dict)
     partial_stiffness: dict[str, dict[str, float]] = field(default_factory=dict)
+    partial_budget: dict[str, dict[str, dict[str, float]]] = field(default_factory=dict)
+
+    @property
+    def _shares(self) -> dict[str, dict[str, dict[str, float]]]:
+        """For each point, in every direction that is held."""
+        return {
+            point: shares
+            for point in self.compliance
+            if (shares := self.budget.get(point) or self.partial_budget.get(point))
+        }
+
+    def _stiffnesses(self, point: str) -> dict[str, float]:
+        """A force over its own deflection, in every direction that is held."""
+        if (compliance := self.compliance[point]) is None:
+            return self.partial_stiffness.get(point, {})
+        return dict(zip("xyz", (1 / np.diag(compliance)).tolist(), strict=True))
 
     def to_dict(self) -> dict[str, Any]:
         """What ``fembearing solve --json`` prints."""
@@ -162,6 +178,7 @@ def _result(machine: Machine, figures_only: bool) -> Result:
     if statics.linear is not machine:
         state = "no load" if statics.about is None else f"the case {statics.about}"
         notes.append(f"Some links are nonlinear. Stiffness and modes are for small motions about {state}.")
+    budget, partial_budget = whole_and_partial(statics.shares)
     return Result(
         model=model,
         options=replace(machine.options, bearings=bearings_used(model, machine.options.bearings)),
@@ -169,7 +186,7 @@ def _result(machine: Machine, figures_only: bool) -> Result:
         cases=cases,
         compliance=statics.compliance,
         stiffness={name: None if c is None else np.linalg.inv(c) for name, c in statics.compliance.items()},
-        budget=statics.shares,
+        budget=budget,
         frequencies=np.array([mode.frequency for mode in modes]),
         modes=modes,
         centre_of_mass={name: states.inertias[name].centre for name in model.bodies},
@@ -186,5 +203,6 @@ def _result(machine: Machine, figures_only: bool) -> Result:
         bonds=bond_results(machine),
         left_out=left_out(machine.structures),
         drives=network.drives,
-        partial_stiffness=partial_stiffness(statics.linear),
+        partial_stiffness=whole_and_partial(statics.stiffness)[1],
+        partial_budget=partial_budget,
     )

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,6 +21,7 @@ from ..solvers.rows import Rows
 from . import nonlinear
 from .results import CaseResult, LinkResult, PointResult
 
+T = TypeVar("T")
 _BALANCE = 1e-3
 """Rounding shows first in the forces of the stiffest links. Past this part of the load, no answer is given."""
 
@@ -46,16 +50,23 @@ def solve_loads(
 
 
 def probe_loads(machine: Machine) -> tuple[dict[str, Rows], Floats]:
-    """The probes that something holds, and three unit forces on each."""
-    held = {
-        name: machine.combined(terms)
-        for name, terms in machine.probes.items()
-        if mechanisms.held_directions(machine, terms).all()
-    }
-    loads = np.zeros((machine.system.size, len(held), 3))
-    for index, rows in enumerate(held.values()):
-        rows.spread(np.eye(6, 3), loads[:, index])
-    return held, loads.reshape(len(loads), -1)
+    """The probes that are held in every direction, and three unit forces on each."""
+    held = {name: axes for name, axes in held_axes(machine).items() if axes == "xyz"}
+    return {name: machine.combined(machine.probes[name]) for name in held}, _unit_forces(machine, held)
+
+
+def held_axes(machine: Machine) -> dict[str, str]:
+    """For each probe that is held along any of x, y and z, those letters."""
+    flags = {name: mechanisms.held_directions(machine, terms) for name, terms in machine.probes.items()}
+    return {name: "".join(itertools.compress("xyz", held)) for name, held in flags.items() if held.any()}
+
+
+def _unit_forces(machine: Machine, held: Mapping[str, str]) -> Floats:
+    loads, start = np.zeros((machine.system.size, sum(map(len, held.values())))), 0
+    for name, axes in held.items():
+        columns = loads[:, start : (start := start + len(axes))]
+        machine.combined(machine.probes[name]).spread(np.eye(6)[:, list(map("xyz".index, axes))], columns)
+    return loads
 
 
 def operating(machine: Machine) -> tuple[Machine, Loaded | None, str | None]:
@@ -73,67 +84,81 @@ def operating(machine: Machine) -> tuple[Machine, Loaded | None, str | None]:
 
 @dataclass(frozen=True, eq=False)
 class Statics:
-    """``linear`` is the machine for small motions, which ``compliance`` and ``shares`` belong to."""
+    """``linear`` is the machine for small motions, which all but the ``cases`` belong to."""
 
     cases: Loaded
     linear: Machine
     about: str | None
     compliance: dict[str, Floats | None]
+    stiffness: dict[str, dict[str, float]]
+    """For each probe and each direction in which it is held, a force over its own deflection."""
     shares: dict[str, dict[str, dict[str, float]]]
+    forces: Floats
+    """A unit force in each of those directions, in turn."""
     responses: Floats
-    """The unknowns under a unit force along x, y and z, at each probe of ``shares`` in turn."""
+    """The unknowns under each."""
 
 
 def solve_statics(machine: Machine, cases: bool = True) -> Statics:
     """Without ``cases``, a linear machine's load cases are left out."""
     linear, loaded, about = operating(machine)
-    held, probes = probe_loads(linear)
+    held = held_axes(linear)
+    forces = _unit_forces(linear, held)
     keys = [] if loaded or not cases else [f"cases.{name}" for name in machine.model.cases]
-    loads = np.hstack([machine.case_loads() if keys else machine.loads(()), probes])
-    both = solve_loads(linear, loads, keys)
+    both = solve_loads(linear, np.hstack([machine.case_loads() if keys else machine.loads(()), forces]), keys)
     loaded = loaded or Loaded(*(array[:, : len(keys)] for array in (both.unknowns, both.forces, both.stretch)))
     responses = both.unknowns[:, len(keys) :]
-    parts = strain_shares(linear, responses, probes)
     compliance: dict[str, Floats | None] = dict.fromkeys(machine.probes)
-    shares = {}
-    for index, (name, rows) in enumerate(held.items()):
-        matrix = (rows @ responses[:, 3 * index : 3 * index + 3])[:3]
-        compliance[name] = (matrix + matrix.T) / 2
-        shares[name] = dict(zip("xyz", parts[3 * index :], strict=False))
-    return Statics(loaded, linear, about, compliance, shares, responses)
+    flexibility, start = forces.T @ responses, 0
+    for name, axes in held.items():
+        own = slice(start, start := start + len(axes))
+        if axes == "xyz":
+            compliance[name] = (flexibility[own, own] + flexibility[own, own].T) / 2
+    stiffness = by_direction(held, (1 / np.diag(flexibility)).tolist())
+    shares = by_direction(held, strain_shares(linear, responses, forces))
+    return Statics(loaded, linear, about, compliance, stiffness, shares, forces, responses)
 
 
-def partial_stiffness(machine: Machine) -> dict[str, dict[str, float]]:
-    """For each probe that is free in some of x, y and z: a force over its own deflection, in each of the others."""
-    found = {}
-    for name, terms in machine.probes.items():
-        if (held := mechanisms.held_directions(machine, terms)).any() and not held.all():
-            rows, axes = machine.combined(terms), np.flatnonzero(held)
-            rows.spread(np.eye(6)[:, axes], loads := np.zeros((machine.system.size, len(axes))))
-            deflections = np.einsum("ij,ij->j", loads, solve_loads(machine, loads, []).unknowns)
-            found[name] = {"xyz"[axis]: float(1 / each) for axis, each in zip(axes, deflections, strict=True)}
-    return found
+def by_direction(held: Mapping[str, Iterable[str]], values: Iterable[T]) -> dict[str, dict[str, T]]:
+    """The first of some values, one for each direction of each probe in turn."""
+    each = iter(values)
+    return {name: {axis: next(each) for axis in axes} for name, axes in held.items()}
+
+
+def whole_and_partial(by_probe: Mapping[str, dict[str, T]]) -> tuple[dict[str, dict[str, T]], dict[str, dict[str, T]]]:
+    """Those of the probes that are held in every direction, and those of the others."""
+    whole = {name: by_axis for name, by_axis in by_probe.items() if len(by_axis) == 3}
+    return whole, {name: by_axis for name, by_axis in by_probe.items() if name not in whole}
+
+
+def strain_energies(machine: Machine, unknowns: Floats, loads: Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """Twice the energy in each link and in each flexible body, for each column of unknowns and of their loads."""
+    springs = machine.system.springs
+    stretch, inside = springs @ unknowns, -loads
+    springs.spread(stretch, inside)
+    links = zip(machine.network.links, springs.spans, strict=True)
+    return {name: (stretch[span] ** 2).sum(axis=0) for name, span in links}, {
+        name: np.maximum(0, -np.einsum("ij,ij->j", unknowns[span], inside[span]))
+        for name, span in machine.spans.items()
+        if span.stop - span.start > 6
+    }
 
 
 def strain_shares(machine: Machine, unknowns: Floats, loads: Floats) -> list[dict[str, float]]:
     """For each column, the share of the strain energy in each link and each part of a flexible body, largest first."""
-    springs = machine.system.springs
-    stretch, inside = springs @ unknowns, -loads
-    springs.spread(stretch, inside)
+    in_links, in_bodies = strain_energies(machine, unknowns, loads)
     energies = {
-        label: share * (stretch[span] ** 2).sum(axis=0)
-        for link, span in zip(machine.network.links.values(), springs.spans, strict=True)
+        label: share * in_links[name]
+        for name, link in machine.network.links.items()
         for label, share in (link.lines or {link.name: 1.0}).items()
     }
-    for name, span in machine.spans.items():
-        if span.stop - span.start > 6:
-            body, energy = machine.bodies[name], np.maximum(0, -np.einsum("ij,ij->j", unknowns[span], inside[span]))
-            if len(body.labels) <= 1:
-                energies[budget_label(machine, next(iter(body.labels), name))] = energy
-                continue
-            parts = np.maximum(0, np.einsum("pjj->pj", body.part_stiffnesses(unknowns[span])))
-            for label, part in zip(body.labels, parts / np.maximum(parts.sum(axis=0), 1e-300), strict=True):
-                energies[budget_label(machine, label)] = energy * part
+    for name, energy in in_bodies.items():
+        if len((body := machine.bodies[name]).labels) <= 1:
+            energies[budget_label(machine, next(iter(body.labels), name))] = energy
+            continue
+        parts = np.maximum(0, np.einsum("pjj->pj", body.part_stiffnesses(unknowns[machine.spans[name]])))
+        for label, part in zip(body.labels, parts / np.maximum(parts.sum(axis=0), 1e-300), strict=True):
+            energies[budget_label(machine, label)] = energy * part
     table = np.array(list(energies.values())).reshape(len(energies), unknowns.shape[1])
     columns = (table / np.maximum(table.sum(axis=0), 1e-300)).T.tolist()
     return [dict(sorted(zip(energies, column, strict=True), key=lambda item: -item[1])) for column in columns]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -29,6 +30,8 @@ from .servo import has_control
 
 T = TypeVar("T")
 PAGES = (".html", ".htm")
+_OUR_WORD = re.compile(r"^(the|an?|no|not|nothing|it|its|this|there|every|with|mode|axis) ")
+"""A cause may start with a user's name instead, which keeps its case."""
 _COMPARED_MODES = 6
 """The page compares three frequencies. A simpler bearing model may leave some more motions free."""
 
@@ -79,5 +82,5 @@ def _result_or_reason(analysis: Callable[[], T]) -> T | str:
     try:
         return analysis()
     except InputError as error:
-        cause = error.cause[:1].upper() + error.cause[1:] + f" ({error.key})" * ("." in error.key)
-        return str(InputError("", cause, error.remedy))
+        cause = _OUR_WORD.sub(lambda word: word[0].capitalize(), error.cause)
+        return str(InputError("", cause + f" ({error.key})" * ("." in error.key), error.remedy))

@@ -59,11 +59,12 @@ EXTRAS = {
 
 def with_extras(entry: Entry, model: Model, options: Options, store: BodyStore) -> Entry:
     """Each works on the whole machine, since reduced bodies may not reach its frequencies."""
+    machine = None
     for name, extra in EXTRAS.items():
         if not extra.applies(model):
             continue
         try:
-            result = extra.analyse(Machine(model, options, store))
+            result = extra.analyse(machine := machine or Machine(model, options, store))
         except Error as error:
             entry["notes"].append(f"The {name} is not worked out: {error}")
             continue

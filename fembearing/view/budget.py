@@ -21,9 +21,10 @@ def shares_table(title: str, shares: list[Share], gained: str) -> Table:
 
 
 def budget_tables(budget: Budget) -> list[Piece]:
+    stiffness = budget.stiffness | budget.partial_stiffness
     pieces: list[Piece] = [
-        shares_table(f"{point} in {axis}: {number(1e-6 * budget.stiffness[point][axis])} N/µm", shares, "stiffness")
-        for point, by_axis in budget.points.items()
+        shares_table(f"{point} in {axis}: {number(1e-6 * stiffness[point][axis])} N/µm", shares, "stiffness")
+        for point, by_axis in (budget.points | budget.partial_points).items()
         for axis, shares in by_axis.items()
     ]
     modes = enumerate(zip(budget.frequencies, budget.mode_names, budget.modes, strict=True), start=1)

@@ -37,6 +37,10 @@ _ROUTINE = re.compile(
             "holds at a preload whose force the catalogue does not give",
             "moment stiffness, which is an estimate",
             "is an estimate from the contact model",
+            "nut_stiffness: (an estimate from the circuits|its basis is not stated)",
+            "nut_preload: taken as",
+            "an estimate, equal to the vertical",
+            "root_diameter: an estimate",
             "stiffness rests on an estimate of its",
             "its figures are second-hand",
             "modulus: (an|a second-hand) estimate",
@@ -47,7 +51,7 @@ _ROUTINE = re.compile(
         )
     )
 )
-"""What says how a sound model was read, or what was estimated for it. Any other note counts as a warning."""
+"""What says how a sound model was read, or what was estimated for it. A note with any other clause is a warning."""
 
 
 def merged(notes: Iterable[str]) -> list[str]:
@@ -67,5 +71,5 @@ def merged(notes: Iterable[str]) -> list[str]:
 
 def warnings_and_routine(notes: Iterable[str]) -> tuple[list[str], list[str]]:
     """The merged notes that may mean a wrong result, and the others."""
-    texts = merged(notes)
-    return [text for text in texts if not _ROUTINE.search(text)], [text for text in texts if _ROUTINE.search(text)]
+    routine = {text: all(map(_ROUTINE.search, text.split("; "))) for text in merged(notes)}
+    return [text for text in routine if not routine[text]], [text for text in routine if routine[text]]

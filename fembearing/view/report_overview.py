@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from html import escape
 
-import numpy as np
-
 from ..analysis.budget import Budget, Share
 from ..analysis.points import main_point
 from ..analysis.sizing.checks import Sizing
@@ -67,13 +65,10 @@ def _picture(solution: Result) -> str:
 
 
 def _headline(solution: Result, budget: Budget | str) -> str:
-    if (point := main_point([*solution.budget, *solution.partial_stiffness])) is None:
+    if (point := main_point(solution._shares)) is None:
         content = "<h3>Stiffness</h3>" + shown("The model has no point that is held, so it has no stiffness to show.")
-    elif (compliance := solution.compliance[point]) is None:
-        content = _stiffness(solution, point) + remark("Once it is held in every direction, it gets a budget.")
     else:
-        compliances = dict(zip("xyz", np.diag(compliance).tolist(), strict=True))
-        content = _stiffness(solution, point) + _changes(solution, budget, point, compliances)
+        content = _stiffness(solution, point) + _changes(solution, budget, point)
     if mode := next((mode for mode in solution.modes if mode.frequency), None):
         content += "<h3>First resonance</h3>" + shown(f"{number(mode.frequency, 3)} Hz: {mode.name}")
     return content
@@ -87,11 +82,12 @@ def _stiffness(solution: Result, point: str) -> str:
     return f'<h3>Stiffness at {escape(point)}</h3><table class="stiffness">{table}</table>'
 
 
-def _changes(solution: Result, budget: Budget | str, point: str, compliances: dict[str, float]) -> str:
+def _changes(solution: Result, budget: Budget | str, point: str) -> str:
     solved = None if isinstance(budget, str) else budget.groups.get(point)
-    rows = []
+    rows, compliances = [], {axis: 1 / stiffness for axis, stiffness in solution._stiffnesses(point).items()}
     for part, gains in best_changes(solved or least_gains(solution, point), compliances).items():
-        cells = (f"<td>+{100 * gain:.0f} %</td>" if gain > VISIBLE else "<td>–</td>" for gain in gains.values())
+        in_turn = (gains.get(axis, 0.0) for axis in "xyz")
+        cells = (f"<td>+{100 * gain:.0f} %</td>" if gain > VISIBLE else "<td>–</td>" for gain in in_turn)
         rows.append(f"<tr><td>{escape(part)}</td>{''.join(cells)}</tr>")
     head = "<tr><th>twice as stiff</th><th>x</th><th>y</th><th>z</th></tr>"
     meaning = f"The {'gain' if solved else 'least gain'} in stiffness from each change alone, ranked over x, y and z."

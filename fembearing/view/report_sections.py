@@ -30,16 +30,15 @@ _STIFF_ENOUGH = 1.0
 
 def stiffness_section(solution: Result, budget: Budget | str) -> str:
     drives = folded("The drives", shown(drive_table(solution), screw_table(solution)))
-    if (main := main_point(solution.budget)) is None:
+    if (main := main_point(solution._shares)) is None:
         return drives
     solved = {} if isinstance(budget, str) else budget.groups
-    others = [point for point in solution.budget if point != main]
+    others = [point for point in solution._shares if point != main]
 
     def charts(point: str) -> str:
-        groups, compliance = solved.get(point) or least_gains(solution, point), solution.compliance[point]
-        assert compliance is not None
+        groups = solved.get(point) or least_gains(solution, point)
         full = max(shares[0].share for shares in groups.values())
-        titles = [f"{point} in {axis}: {number(1e-6 / compliance[i, i])} N/µm" for i, axis in enumerate("xyz")]
+        titles = [f"{point} in {axis}: {number(1e-6 * k)} N/µm" for axis, k in solution._stiffnesses(point).items()]
         return beside(*(bar_chart(title, shares, full) for title, shares in zip(titles, groups.values(), strict=True)))
 
     gain = "rise" if solved else "least rise"
@@ -51,7 +50,7 @@ def stiffness_section(solution: Result, budget: Budget | str) -> str:
 
 def _single_parts(budget: Budget, point: str) -> str:
     """Nothing, if no bar stands for several parts."""
-    by_axis, groups = budget.points.get(point, {}), budget.groups.get(point, {})
+    by_axis, groups = (budget.points | budget.partial_points).get(point, {}), budget.groups.get(point, {})
     counts = {sum(each.share >= VISIBLE for shares in of.values() for each in shares) for of in (by_axis, groups)}
     if len(counts) == 1:
         return ""

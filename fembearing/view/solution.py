@@ -107,9 +107,7 @@ def bond_table(solution: Result) -> Table:
 
 def stiffness_figures(solution: Result, point: str, digits: int = 4) -> list[str]:
     """In N/µm, along x, y and z."""
-    if (compliance := solution.compliance[point]) is not None:
-        return [number(1e-6 / each, digits) for each in np.diag(compliance)]
-    held = solution.partial_stiffness.get(point, {})
+    held = solution._stiffnesses(point)
     return [number(1e-6 * held[axis], digits) if axis in held else "free" for axis in "xyz"]
 
 
@@ -129,7 +127,7 @@ def share_table(solution: Result) -> Table:
             axis,
             ", ".join(f"{part} {100 * share:.0f} %" for part, share in list(shares.items())[:3] if share >= 0.005),
         ]
-        for point, by_axis in solution.budget.items()
+        for point, by_axis in solution._shares.items()
         for axis, shares in by_axis.items()
     ]
     return Table(

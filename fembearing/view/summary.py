@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..analysis.budget import Share
-from ..analysis.part_groups import group_shares
+from ..analysis.part_groups import group_shares, is_taken_as_rigid
 from ..analysis.points import main_point
 from ..analysis.results import CaseResult
 from ..analysis.solution import Result
@@ -24,18 +24,24 @@ def least_gains(solution: Result, point: str) -> dict[str, list[Share]]:
     complementary energy, any shift of the load gains more.
     """
     return {
-        axis: [Share(name, share, share / (2 - share)) for name, share in group_shares(shares, solution.model).items()]
-        for axis, shares in solution.budget[point].items()
+        axis: [
+            Share(name, share, 0.0 if is_taken_as_rigid(name) else share / (2 - share))
+            for name, share in group_shares(shares, solution.model).items()
+        ]
+        for axis, shares in solution._shares[point].items()
     }
 
 
 def gives_way_table(solution: Result) -> Table | str:
-    if (point := main_point(solution.budget)) is None:
+    if (point := main_point(solution._shares)) is None:
         return ""
     rows = []
     for axis, shares in least_gains(solution, point).items():
         largest = [each for each in shares[:3] if each.share >= VISIBLE]
-        cells = [f"{each.part} {100 * each.share:.0f} % (+{int(100 * each.gain + 1e-6)} %)" for each in largest]
+        cells = [
+            f"{each.part} {100 * each.share:.0f} %" + f" (+{int(100 * each.gain + 1e-6)} %)" * bool(each.gain)
+            for each in largest
+        ]
         rows.append([axis, *cells, *[""] * (3 - len(cells))])
     title = f"What gives way at {point}: share of the compliance (and the least gain in stiffness, if doubled)"
     return Table(title, ["in", "most", "second", "third"], rows, text=range(4)).trimmed()

@@ -98,11 +98,11 @@ def _share_views(solution: Result, items: list[Item]) -> list[dict[str, Any]]:
 
     The item that gives way most in a group has the colour of the group's share, and the others are paler in proportion.
     """
-    if (point := main_point(solution.budget)) is None:
+    if (point := main_point(solution._shares)) is None:
         return []
-    views = []
-    for index in np.argsort(-np.diag(np.asarray(solution.compliance[point])), kind="stable"):
-        parts = solution.budget[point]["xyz"[index]]
+    views, stiffnesses = [], solution._stiffnesses(point)
+    for axis in sorted(stiffnesses, key=stiffnesses.__getitem__):
+        parts = solution._shares[point][axis]
         shares = group_shares(parts, solution.model)
         grouping = {label: group_of(label, solution.model) for label in parts}
         meant = ([grouping[label] for label in item.labels if label in parts] for item in items)
@@ -118,7 +118,7 @@ def _share_views(solution: Result, items: list[Item]) -> list[dict[str, Any]]:
         named = [(name, share) for name, share in list(shares.items())[:3] if share >= _NAMED and name in groups]
         views.append(
             {
-                "caption": f"What gives way at {point} in {'xyz'[index]}",
+                "caption": f"What gives way at {point} in {axis}",
                 "shares": (weights * [shares.get(group, 0) for group in groups] / top).round(3).tolist(),
                 "range": f"share of compliance, 0 to {100 * top:.0f} %",
                 "names": [

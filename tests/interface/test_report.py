@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 
 import pytest
@@ -101,6 +102,37 @@ def test_full_tables_fold_away_and_print_and_nothing_empty_is_shown(browser, mil
     assert "y.block4" in page.inner_text("body")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert page.locator("details[open]").count() == 0
+
+
+def test_a_leader_line_ends_where_its_part_can_be_seen(browser, mill_page):
+    page = browser.new_page()
+    page.add_init_script("""
+        const canvas = CanvasRenderingContext2D.prototype;
+        canvas.stroke = canvas.strokeText = () => {};
+        canvas.fillRect = function (x, y) { window.last = [...this.getImageData(x + 4, y + 4, 1, 1).data]; };
+        canvas.fillText = (text) => { window.under = { ...window.under, [text]: window.last }; };
+    """)
+    page.goto(mill_page)
+    red, green, blue, _ = next(colour for text, colour in page.evaluate("under").items() if text.startswith("z blocks"))
+    assert red > 1.3 * max(green, blue)
+
+
+def test_the_shortest_life_of_the_verdict_has_a_row_and_a_rigid_page_speaks_of_no_mesh(browser, mill_page):
+    page = browser.new_page()
+    page.goto(mill_page)
+    life, part = re.search(r"shortest life is (.+) km \((\S+),", page.inner_text(".verdict")).groups()
+    assert any(part in row and life in row for row in page.locator("tr:visible").all_inner_texts())
+    assert "mesh" not in page.locator("section", has_text="Estimates and assumptions").inner_text()
+
+
+def test_the_comparison_cites_the_tool_though_another_point_differs_more():
+    bar = {"material": "steel", "section": {"width": 0.02, "height": 0.02}, "start": (0, 0, 0), "end": (0.4, 0, 0)}
+    root = {"body": "bar", "at": (0, 0, 0), "stiffness": [1e8] * 3, "moment_stiffness": [1e4] * 3}
+    points = {"tip": {"body": "bar", "at": (0.4, 0, 0)}, "tool": {"body": "bar", "at": (0.2, 0, 0)}}
+    comparison = fb.compare(fb.Model(bodies={"bar": bar}, joints={"root": root}, points=points))
+    stiffnesses = [row for rows in comparison.rows.values() for row in rows if row.unit == "N/m"]
+    assert "at tip" in min(stiffnesses, key=lambda row: row.flexible / row.rigid).quantity
+    assert "stiffness at tool" in comparison.verdict
 
 
 def test_of_two_like_parts_the_one_that_gives_way_is_red(tmp_path):

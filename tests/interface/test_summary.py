@@ -1,5 +1,7 @@
 """What solve prints, and the words that it uses."""
 
+import re
+
 import numpy as np
 import pytest
 from machines import driven
@@ -151,3 +153,39 @@ def test_labels_keep_clear_of_the_machine_and_of_each_other():
     places = label_places(anchors, sizes, machine, np.array([[0.0, 0.0], [800.0, 700.0]]))
     assert (np.abs(places - (400, 350)) >= 150 + sizes / 2).any(axis=1).all()
     assert (np.abs(places[:, None] - places) < sizes).all(axis=2).sum() == len(places)
+
+
+def test_a_point_that_is_free_one_way_has_a_budget_in_the_others(tmp_path):
+    held = on_feet((2e7, 3e7, 5e7))
+    held = held.changed({"points.p": {"body": held.axes["x"].moving, "at": (0, 0, 0.1)}})
+    free = held.changed({"axes.x.drive": None})
+    result, budget = fb.solve(free), fb.budget(free)
+    assert "p" not in result.budget and list(result.partial_budget["p"]) == ["y", "z"]
+    feet = sum(share for part, share in result.partial_budget["p"]["z"].items() if part.startswith("feet"))
+    assert feet == pytest.approx(result.partial_stiffness["p"]["z"] / 2e8)
+    gains = {each.part: each.gain for each in budget.groups["p"]["z"]}
+    assert gains["feet"] == pytest.approx(1 / (1 - feet / 2) - 1)
+    assert "What gives way at p" in str(result) and "p in z" in str(budget)
+    fb.report(free, tmp_path / "page.html")
+    assert "The changes that would gain most" in (tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("changes", "group"),
+    [
+        ({"axes.x.drive.stiffness": None, "axes.x.drive.motor": {"peak_force": 900}}, "x motor (taken as rigid)"),
+        ({"joints.feet.stiffness": None, "joints.feet.clamp": True, "points.p.body": "base"}, "feet (taken as rigid)"),
+    ],
+)
+def test_what_is_taken_as_rigid_is_not_offered_as_a_change(changes, group):
+    model = on_feet((1e12, 1e12, 1e12))
+    model = model.changed({"points.p": {"body": model.axes["x"].moving, "at": (0, 0, 0)}}).changed(changes)
+    first = fb.budget(model).groups["p"]["x"][0]
+    assert (first.part, first.gain) == (group, 0) and first.share > 0.5
+    assert re.search(rf"x +{re.escape(group)} \d+ %(?! \()", str(fb.solve(model)))
+
+
+def test_a_note_is_a_warning_if_any_of_its_clauses_is():
+    routine = "SFU1605: its figures are second-hand; root_diameter: an estimate from the ball size"
+    warning = f"{routine}; other makers rate this size at as little as half."
+    assert warnings_and_routine([f"{routine}.", warning]) == ([warning], [f"{routine}."])
