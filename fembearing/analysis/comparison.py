@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..errors import InputError
 from ..machine.options import Options
 from ..model.machine import Model
+from .figures import Figures
 from .points import main_point
 from .results import NOT_IN_JSON, Reported, plain, versioned
 from .solution import Result
 
+T = TypeVar("T")
 BEARINGS = ("one-spring", "four-springs", "solid")
 LEVELS = ("rigid", "flexible", "stiff")
 _FAR = 300.0
@@ -61,7 +63,19 @@ class Comparison(Reported):
 
 
 def compare_levels(model: Model, solve: Callable[[Options], Result], stiffen: float, tolerance: float) -> Comparison:
-    results: dict[str, dict[str, Result]] = {}
+    results, errors = _at_every_level(solve, stiffen)
+    figures = {name: {level: Figures.of(each) for level, each in levels.items()} for name, levels in results.items()}
+    return replace(_compared(model, figures, errors, stiffen, tolerance), results=results)
+
+
+def compare_figures(model: Model, find: Callable[[Options], Figures], stiffen: float, tolerance: float) -> Comparison:
+    """It has no ``results``."""
+    return _compared(model, *_at_every_level(find, stiffen), stiffen, tolerance)
+
+
+def _at_every_level(solve: Callable[[Options], T], stiffen: float) -> tuple[dict[str, dict[str, T]], dict[str, str]]:
+    """By bearing model: what each level gives, or why it cannot be solved."""
+    results: dict[str, dict[str, T]] = {}
     errors: dict[str, InputError] = {}
     for bearings in reversed(BEARINGS):  # Solid blocks take most memory, so the solver is chosen for them.
         flexible = Options(bearings=bearings)
@@ -72,30 +86,19 @@ def compare_levels(model: Model, solve: Callable[[Options], Result], stiffen: fl
             errors[bearings] = error
     if not results:
         raise errors[BEARINGS[0]]
-    results, errors = dict(reversed(results.items())), dict(reversed(errors.items()))
-    rows = {bearings: _rows(levels) for bearings, levels in results.items()}
-    enough, verdict = _verdict(model, rows, tolerance, main_point(next(iter(results.values()))["flexible"].compliance))
-    return Comparison(model, stiffen, tolerance, enough, verdict, rows, {k: str(e) for k, e in errors.items()}, results)
+    return dict(reversed(results.items())), {bearings: str(error) for bearings, error in reversed(errors.items())}
 
 
-def headline(solution: Result, modes: int | None = 3) -> Iterator[tuple[str, str, float]]:
-    """The figures that a design is judged by: each one's name, SI unit and value."""
-    for point in solution.compliance:
-        for axis, stiffness in solution._stiffnesses(point).items():
-            yield f"stiffness at {point} in {axis}", "N/m", stiffness
-    blocks = [name for name, link in solution._states.network.links.items() if link.kind == "block"]
-    for name, case in solution.cases.items():
-        for point, result in case.points.items():
-            yield f"deflection of {point} in case {name}", "m", float(np.linalg.norm(result.displacement))
-        if blocks:
-            largest = max(float(np.linalg.norm(case.links[block].force)) for block in blocks)
-            yield f"largest block load in case {name}", "N", largest
-    for index in np.flatnonzero(solution.frequencies)[:modes]:
-        yield f"frequency {index + 1}", "Hz", float(solution.frequencies[index])
+def _compared(
+    model: Model, figures: dict[str, dict[str, Figures]], skipped: dict[str, str], stiffen: float, tolerance: float
+) -> Comparison:
+    rows = {bearings: _rows(levels) for bearings, levels in figures.items()}
+    enough, verdict = _verdict(model, rows, tolerance, main_point(next(iter(figures.values()))["flexible"].stiffness))
+    return Comparison(model, stiffen, tolerance, enough, verdict, rows, skipped, {})
 
 
-def _rows(levels: dict[str, Result]) -> list[Row]:
-    rigid, flexible, stiff = ({(name, unit): v for name, unit, v in headline(levels[level])} for level in LEVELS)
+def _rows(levels: dict[str, Figures]) -> list[Row]:
+    rigid, flexible, stiff = ({(name, unit): v for name, unit, v in levels[level].listed()} for level in LEVELS)
     rows = []
     for key, base in rigid.items():
         if key in flexible and key in stiff:

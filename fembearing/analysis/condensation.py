@@ -21,7 +21,7 @@ from .statics import operating
 
 _WORTH_IT, _LARGE = 20_000, 60_000
 """Unknowns: under the first, a machine is solved on its meshes."""
-_SMALL_ERROR, _LARGE_ERROR, _KEPT_ERROR = 1e-8, 1e-4, 2e-3
+_SMALL_ERROR, LARGE_ERROR, _KEPT_ERROR = 1e-8, 1e-4, 2e-3
 """Estimated errors in an eigenvalue: in a small machine and a large one; and that for which a large one's bases,
 from the cache, are used as they are."""
 _MOST_MODES, _SPARE_MODES, _MOST_ROUNDS = 80, 4, 20
@@ -53,17 +53,17 @@ def condense(machine: Machine, modes: int | None, keep: bool = True, strict: boo
                 basis.refine(body.form, np.zeros((len(basis), 0)), deeper=True)
 
     is_new = any(body.condensation is None for body in originals.values())
-    _on_each([body for name, body in originals.items() if lacking[name] or not body.condensation], start)
+    on_each([body for name, body in originals.items() if lacking[name] or not body.condensation], start)
     if not all(body.condensation and len(body.condensation.basis) for body in originals.values()):
         return machine
-    tolerance = (_LARGE_ERROR if is_new or strict else _KEPT_ERROR) if is_large else _SMALL_ERROR
+    tolerance = (LARGE_ERROR if is_new or strict else _KEPT_ERROR) if is_large else _SMALL_ERROR
     for _ in range(_MOST_ROUNDS):
         small = machine.with_bodies({name: CondensedBody(body) for name, body in bodies.items()})
         missing = _missing(small, modes + small.system.nullity * (asked is None), tolerance / len(bodies))
         if missing is None:
             break
         if not missing:
-            _on_each(list(originals.values()) if keep else [], condensed.keep)
+            on_each(list(originals.values()) if keep else [], condensed.keep)
             return small
         with machine.stage("refining the modes"):
             _refine([originals[name] for name in missing], missing)
@@ -80,7 +80,7 @@ def with_part_forces(machine: Machine, shapes: Floats, wanted: Callable[[str], B
         if forces := [body.nodal_part_forces(index, each) for index, each in chosen if each.size]:
             body.basis.add(original.form, np.hstack(forces))
 
-    _on_each([body.meshed.original for body in bodies.values() if len(body.labels) > 1], add)
+    on_each([body.meshed.original for body in bodies.values() if len(body.labels) > 1], add)
     return machine.with_bodies({name: CondensedBody(body.meshed) for name, body in bodies.items()})
 
 
@@ -110,10 +110,10 @@ def _missing(small: Machine, modes: int, tolerance: float) -> dict[str, tuple[Fl
 
 
 def _refine(bodies: Sequence[MeshedBody], missing: dict[str, tuple[Floats, bool]]) -> None:
-    _on_each(bodies, lambda body: body.condensation.basis.refine(body.form, *missing[body.name]))
+    on_each(bodies, lambda body: body.condensation.basis.refine(body.form, *missing[body.name]))
 
 
-def _on_each(bodies: Sequence[MeshedBody], work: Callable[[MeshedBody], None]) -> None:
+def on_each(bodies: Sequence[MeshedBody], work: Callable[[MeshedBody], None]) -> None:
     """A thread for each body, the largest first. One that would keep the others waiting gets all the threads."""
     rest = sorted(bodies, key=lambda body: -body.mesh.unknowns)
     while rest and rest[0].mesh.unknowns * threads.cores() > 1.25 * sum(body.mesh.unknowns for body in rest):

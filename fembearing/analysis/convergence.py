@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 from ..errors import InputError
 from ..machine.options import Options
-from .comparison import headline
+from .figures import Figures
 from .results import NOT_IN_JSON, Reported
 from .solution import Result
 
@@ -57,7 +57,9 @@ def estimate_convergence(solve: Callable[[Options], Result], options: Options) -
     remainder = 1 / (max(ratio, _REFINE) ** _ORDER - 1)
     rows = [
         Row(name, unit, before, after, before / (after + (after - before) * remainder) - 1)
-        for (name, unit, before), (_, _, after) in zip(headline(coarse, None), headline(fine, None), strict=True)
+        for (name, unit, before), (_, _, after) in zip(
+            *(Figures.of(each).listed(None) for each in (coarse, fine)), strict=True
+        )
         if unit in ("N/m", "Hz")
     ]
     worst = (max((abs(row.error) for row in rows if row.unit == unit), default=0.0) for unit in ("N/m", "Hz"))

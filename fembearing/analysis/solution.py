@@ -158,16 +158,16 @@ class Result(Reported):
         self._present("view", case, mode, stress, scale, screenshot)
 
 
-def solve_machine(machine: Machine, keep: bool = True, figures_only: bool = False) -> Result:
-    """With ``keep``, what the bodies learn from it goes into the cache. ``figures_only`` leaves nothing to draw."""
+def solve_machine(machine: Machine, keep: bool = True) -> Result:
+    """With ``keep``, what the bodies learn from it goes into the cache."""
     with machine.on_own_threads(), cache.writing_behind():
-        return _result(condense(machine, None, keep), figures_only)
+        return _result(condense(machine, None, keep))
 
 
-def _result(machine: Machine, figures_only: bool) -> Result:
+def _result(machine: Machine) -> Result:
     model, network, statics = machine.model, machine.network, solve_statics(machine)
     modes, shapes = solve_modes(statics.linear)
-    states = States.of(statics.linear, shapes[:, :0] if figures_only else np.hstack([statics.cases.unknowns, shapes]))
+    states = States.of(statics.linear, np.hstack([statics.cases.unknowns, shapes]))
     cases = dict(zip(model.cases, case_results(machine, statics.cases), strict=True))
     patches, links = patches_used(machine), statics.linear.network.links
     notes = [*model_notes(statics.linear, patches), *case_notes(machine, cases)]

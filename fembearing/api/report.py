@@ -10,13 +10,14 @@ from typing import Any, TypeVar
 
 from .. import cache
 from ..analysis.budget import compliance_budget
-from ..analysis.comparison import Comparison, compare_levels
+from ..analysis.comparison import Comparison, compare_figures
+from ..analysis.figures import Figures, Variants
 from ..analysis.keywords import public
 from ..analysis.presentation import PathLike
 from ..analysis.response import frequency_response
 from ..analysis.servo.drives import servo_of
 from ..analysis.sizing.checks import check_machine
-from ..analysis.solution import Result, solve_machine
+from ..analysis.solution import solve_machine
 from ..errors import InputError
 from ..formats import output
 from ..formats.inputs import Inputs
@@ -32,8 +33,8 @@ T = TypeVar("T")
 PAGES = (".html", ".htm")
 _OUR_WORD = re.compile(r"^(the|an?|no|not|nothing|it|its|this|there|every|with|mode|axis) ")
 """A cause may start with a user's name instead, which keeps its case."""
-_COMPARED_MODES = 6
-"""The page compares three frequencies. A simpler bearing model may leave some more motions free."""
+_PLANNED_MODES = 12
+"""For memory. The page compares three frequencies, beside any free motions."""
 
 
 @public
@@ -50,18 +51,18 @@ def write_report(model: Model, path: Path, options: Options, inputs: str) -> Non
     machine = Machine(model, options, store)
     solution = solve_machine(machine)
 
-    def solved(level: Options) -> Result:
+    variants = Variants()
+
+    def figures(level: Options) -> Figures:
         level = replace(level, solver=options.solver, about=options.about)
         if level == replace(solution.options, modes=None) and options.modes is None:
-            return solution
-        few = int((solution.frequencies == 0).sum()) + _COMPARED_MODES
-        variant = Machine(model, replace(level, modes=None if level.rigid else few), store)
-        return solve_machine(variant, keep=False, figures_only=True)
+            return Figures.of(solution)
+        return variants.figures(Machine(model, replace(level, modes=_PLANNED_MODES), store))
 
     def comparison() -> Comparison | str:
         if options.rigid:
             return "The bodies are taken as rigid."
-        return compare_levels(model, solved, stiffen=1e4, tolerance=0.1)
+        return compare_figures(model, figures, stiffen=1e4, tolerance=0.1)
 
     with machine.on_own_threads(), cache.writing_behind():
         findings = Findings(
@@ -71,7 +72,7 @@ def write_report(model: Model, path: Path, options: Options, inputs: str) -> Non
             chatter=_result_or_reason(lambda: chatter_of(machine)) if model.cuts else None,
             checks=_result_or_reason(lambda: check_machine(machine, new_profiles())),
             budget=_result_or_reason(lambda: compliance_budget(machine.with_modes(0), store)),
-            comparison=_result_or_reason(comparison),  # Last, because solid blocks make the bases much larger.
+            comparison=_result_or_reason(comparison),  # Last, because solid blocks may make the bases much larger.
             inputs=inputs,
         )
     with output.writing(path, files) as draft:

@@ -60,6 +60,8 @@ class MeshedForm:
         mass = sp.csr_array((unit.data * np.repeat(densities, entries), unit.indices, unit.indptr), unit.shape)
         self._mass, self.inertia = RowPartitioned(mass), _inertia(self._mesh.independent_points, mass)
         self.rigid_motions = _motions(self._mesh, self.inertia.centre)
+        self._relief: list[Floats] = []
+        """Once `flexibility` has needed them: the responses to the inertia of each rigid motion, and their work."""
 
     def weighed(self, densities: Sequence[float]) -> MeshedForm:
         """The body with other densities of its parts. It shares this one's factorisation."""
@@ -109,12 +111,12 @@ class MeshedForm:
         loads = sp.vstack([_sparse(rows, self.size) for rows in parts], format="csr").T
         if type(method := self._inverse.method) is not Cholesky or not memory.fits(16.0 * math.prod(loads.shape)):
             return None
-        momenta = self.mass(self.rigid_motions) @ np.linalg.inv(self.inertia.matrix())
-        relieving, resultants = method.solve(momenta), loads.T @ self.rigid_motions
+        if not self._relief:
+            momenta = self.mass(self.rigid_motions) @ np.linalg.inv(self.inertia.matrix())
+            self._relief += [responses := method.solve(momenta), momenta.T @ responses]
+        (relieving, between), resultants = self._relief, loads.T @ self.rigid_motions
         cross = (loads.T @ relieving) @ resultants.T
-        result = (
-            method.flexibility(loads.tocoo()) - cross - cross.T + resultants @ (momenta.T @ relieving) @ resultants.T
-        )
+        result = method.flexibility(loads.tocoo()) - cross - cross.T + resultants @ between @ resultants.T
         return np.asarray(result / self._modulus_factor)
 
 

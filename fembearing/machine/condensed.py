@@ -20,8 +20,6 @@ from ..solvers.rows import Rows, Stack
 from .bodies import Field, MeshedBody, PatchExtent
 from .ports import Port
 
-_REACH = 1 / 3
-"""A basis is deep enough for a mode whose ω² is no more than this part of the least outside the basis."""
 _MOST_GROWTH = 200
 """Vectors by which a stored basis may outgrow the first. Later ones serve their own command alone."""
 
@@ -112,6 +110,9 @@ def attach(body: MeshedBody, directions: Mapping[Port, Floats]) -> None:
 class CondensedBody:
     """A ``meshed`` body on its basis as it is now. Its unknowns are a rigid motion, and then the Ritz vectors."""
 
+    REACH = 1 / 3
+    """A basis is deep enough for a mode whose ω² is no more than this part of the least outside the basis."""
+
     def __init__(self, meshed: MeshedBody) -> None:
         self.meshed, self.basis = meshed, meshed.original.condensation.basis
         self.name, self.labels, self.files = meshed.name, meshed.labels, meshed.files
@@ -126,9 +127,7 @@ class CondensedBody:
         return other
 
     def rows(self, port: Port) -> Rows:
-        nodal = self.meshed.rows(port)
-        elastic = np.hstack([nodal @ block for block in self._modal.blocks]) @ self._modal.to_basis
-        return Rows(np.arange(self.form.size), np.hstack([port.rigid(self.basis.inertia.centre), elastic]))
+        return Rows(np.arange(self.form.size), self._readout(port))
 
     def nodal(self, unknowns: Floats) -> Floats:
         """The mesh's unknowns."""
@@ -149,18 +148,26 @@ class CondensedBody:
         in_basis = self._parts()[index] @ (self._modal.to_basis @ shapes[6:])
         return np.pad(self._modal.to_basis.T @ in_basis, ((6, 0), (0, 0)))
 
-    def error(self, squares: Floats, shapes: Floats) -> float:
+    def error(self, squares: Floats, shapes: Floats) -> Floats | float:
         """Its basis is made to suit the modes before they are found."""
         return 0.0
 
     def missing(self, squares: Floats, shapes: Floats, tolerance: float) -> tuple[Floats, bool]:
         """The arguments of `RitzBasis.refine`, for modes of the machine that may each have a relative error."""
-        reach = squares / self.meshed.stiffen * self.basis.beyond
+        reach = self._reach(squares)
         weights = np.sqrt(np.minimum(reach, 0.5) / (1 - np.minimum(reach, 0.5)))
         errors = self._modal.unsolved(shapes[6:]) * weights
         vectors, sizes, _ = np.linalg.svd(errors, full_matrices=False)
         is_met = (errors**2).sum(axis=0).max() <= tolerance
-        return vectors[:, sizes > (math.inf if is_met else math.sqrt(tolerance / 2))], bool(reach.max() > _REACH)
+        return vectors[:, sizes > (math.inf if is_met else math.sqrt(tolerance / 2))], bool(reach.max() > self.REACH)
+
+    def _reach(self, squares: Floats) -> Floats:
+        return np.asarray(squares / self.meshed.stiffen * self.basis.beyond)
+
+    def _readout(self, port: Port) -> Floats:
+        nodal = self.meshed.rows(port)
+        elastic = np.hstack([nodal @ block for block in self._modal.blocks]) @ self._modal.to_basis
+        return np.hstack([port.rigid(self.basis.inertia.centre), elastic])
 
     def _parts(self) -> Floats:
         size = len(self._modal.squares)

@@ -6,6 +6,12 @@ from machines import DATA
 
 import fembearing as fb
 from fembearing.analysis import condensation
+from fembearing.analysis.figures import Figures, Variants
+from fembearing.analysis.solution import solve_machine
+from fembearing.api.common import new_store
+from fembearing.fem.ritz import RitzBasis
+from fembearing.machine.machine import Machine
+from fembearing.machine.options import Options
 from fembearing.solvers.receptance import Receptance
 
 VARIANTS = {
@@ -69,3 +75,23 @@ def test_an_interpolated_receptance_equals_a_solved_one(damper):
     matrices = [np.diag(natural**2 - w**2) + 1j * (w * viscous + np.sign(w) * loss) for w in omegas]
     solved = np.array([probes.T @ np.linalg.solve(matrix, probes) for matrix in matrices])
     assert Receptance(natural**2, viscous, loss, probes).coupled(omegas) == pytest.approx(solved, rel=1e-7, abs=0)
+
+
+@pytest.mark.parametrize("level", [{"bearings": "solid"}, {"bearings": "four-springs", "stiffen": 1e4}])
+def test_another_bearing_model_needs_no_new_basis_for_its_figures(level, monkeypatch):
+    monkeypatch.setattr(condensation, "_WORTH_IT", 0)
+    model, store = fb.load(DATA / "table_on_bed.toml"), new_store()
+    solve_machine(Machine(model, Options(bearings="one-spring"), store))
+    monkeypatch.setattr(RitzBasis, "_add", None)
+    found = list(Variants().figures(Machine(model, Options(**level), store)).listed())
+    expected = Figures.of(fb.solve(model, solver="direct", **level)).listed()
+    for (name, unit, value), (*label, exact) in zip(found, expected, strict=True):
+        assert [name, unit] == label and value == pytest.approx(exact, rel=5e-5 if unit == "Hz" else 1e-7, abs=0)
+
+
+def test_figures_come_from_a_whole_solution_where_the_bases_are_too_shallow(monkeypatch):
+    monkeypatch.setattr(condensation, "_WORTH_IT", 0)
+    model, store = fb.load(DATA / "table_on_bed.toml"), new_store()
+    solve_machine(Machine(model, Options(modes=0), store))
+    found = Variants().figures(Machine(model, Options(bearings="four-springs"), store)).frequencies
+    assert found == pytest.approx(fb.solve(model, bearings="four-springs", solver="direct", modes=3).frequencies)

@@ -29,6 +29,7 @@ from ...machine.reduced import spanning_directions
 from ...machine.wiring import build_network
 from ...model.axis import GROUND, drives_of
 from ...model.machine import Model
+from ..condensation import on_each
 from .duty import Carriage
 from .friction import unit_drag
 
@@ -244,10 +245,14 @@ def _condensed(machine: Machine, terms: Sequence[Terms]) -> tuple[Floats, Floats
         for span, port, factor in on_body:
             amounts[span, columns[port]] += factor @ directions[port].T
         used = np.flatnonzero(amounts.any(axis=1))
-        flexibility[np.ix_(used, used)] += amounts[used] @ body.flexibility(directions) @ amounts[used].T
+        found[body.name] = used, amounts[used] @ body.flexibility(directions) @ amounts[used].T
 
-    for body in machine.meshed.values():
-        add(body)
+    found: dict[str, tuple[Ints, Floats]] = {}
+    on_each([body for body in machine.meshed.values() if body.form.exact], add)
+    for body in (body for body in machine.meshed.values() if body.name not in found):
+        add(body)  # It may be factorised now, which leaves no memory for another.
+    for used, part in map(found.__getitem__, machine.meshed):
+        flexibility[np.ix_(used, used)] += part
     return on_bodies, flexibility
 
 
