@@ -6,7 +6,6 @@ import ctypes
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from scipy.linalg import cython_blas, cython_lapack
 
 from ..arrays import Floats
@@ -21,6 +20,7 @@ def _routine(module: Any, name: str, count: int) -> Callable[..., None]:
 
 
 _potrf, _trtri = _routine(cython_lapack, "dpotrf", 5), _routine(cython_lapack, "dtrtri", 6)
+_laset = _routine(cython_lapack, "dlaset", 7)
 _trmm, _syrk = _routine(cython_blas, "dtrmm", 11), _routine(cython_blas, "dsyrk", 10)
 _ZERO, _ONE, _MINUS_ONE = (ctypes.pointer(ctypes.c_double(value)) for value in (0, 1, -1))
 
@@ -43,5 +43,6 @@ def eliminate(rows: Floats, rest: Floats) -> bool:
         coupling = square + rows.itemsize * len(rows)
         _trmm(b"R", b"L", b"T", b"N", border, pivots, _ONE, square, stride, coupling, stride)
         _syrk(b"L", b"N", border, pivots, _MINUS_ONE, coupling, stride, _ZERO, rest.ctypes.data, border)
-    np.copyto(rows[:, : len(rows)], 0, where=np.tri(len(rows), k=-1, dtype=bool))
+    less = ctypes.byref(ctypes.c_int(len(rows) - 1))
+    _laset(b"U", less, less, _ZERO, _ZERO, square + rows.strides[0], stride)
     return True
