@@ -8,17 +8,28 @@ Where most cells are copies of a few, as bricks are, only those few are integrat
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Floats, Ints, determinants, inverses
+from ..arrays import Bools, Floats, Ints, determinants, inverses
 from ..mesh.mesh import Mesh
 from ..solvers import threads
 from ..solvers.block_matrices import projected
 
 _SAME = 2.0**-42
 """Of the mesh's size: nodes that differ by less differ by rounding."""
+
+
+class _Run(NamedTuple):
+    """Some cells, and the ``slots`` of the pattern that they add to. Threads write those that they are ``first`` at."""
+
+    cells: slice
+    slots: Ints
+    local: Ints
+    """For each pair of a cell's nodes, its place among the slots."""
+    first: Bools
 
 
 class Assembler:
@@ -39,14 +50,16 @@ class Assembler:
                 numbered[np.repeat(cell_nodes, nodes, axis=1).ravel(), np.tile(cell_nodes, nodes).ravel()]
             )
 
-        def place(run: slice) -> tuple[Ints, Ints]:
-            used, local = np.unique(slots_of(run), return_inverse=True)
-            return used, local.astype(np.int32)
+        def place(run: slice) -> _Run:
+            slots, local = np.unique(slots_of(run), return_inverse=True)
+            return _Run(run, slots, local.astype(np.int32), np.empty(len(slots), dtype=bool))
 
         self._copies: tuple[Ints, sp.csr_array] | None = None
         """One cell of each shape, and the matrix that sums their integrals into the pattern."""
         if (congruent := _congruent(mesh)) is None:
-            self._runs = list(zip(mesh.chunks(), threads.each(place, mesh.chunks()), strict=True))
+            self._runs, untouched = threads.each(place, mesh.chunks()), np.ones(pattern.nnz, dtype=bool)
+            for run in self._runs:
+                run.first[:], untouched[run.slots] = untouched[run.slots], False
             return
         originals, shape_of = congruent
         sums = self._gather(np.concatenate(threads.each(slots_of, mesh.chunks())), slice(None)).tocsr()
@@ -92,14 +105,16 @@ class Assembler:
             runs = np.array_split(originals, 1 + len(originals) // 200)
             return np.asarray(sums @ np.vstack(threads.each(lambda cells: integrals(cells) @ material, runs)))
 
-        def of_run(run: tuple[slice, tuple[Ints, Ints]]) -> tuple[Ints, Floats]:
-            cells, (used, local) = run
-            return used, (self._gather(local, cells) @ integrals(cells)) @ material
+        total = np.empty((len(self._indices), len(material)))
 
-        total = np.zeros((len(self._indices), len(material)))
-        for start in range(0, len(self._runs), 8):
-            for used, sums in threads.each(of_run, self._runs[start : start + 8]):
-                total[used] += sums
+        def of_run(run: _Run) -> tuple[Ints, Floats]:
+            sums = (self._gather(run.local, run.cells) @ integrals(run.cells)) @ material
+            total[run.slots[run.first]] = sums[run.first]
+            return run.slots[~run.first], sums[~run.first]
+
+        for start in range(0, len(self._runs), 16):
+            for slots, sums in threads.each(of_run, self._runs[start : start + 16]):
+                total[slots] += sums
         return total
 
     def _gather(self, slots: Ints, cells: slice) -> sp.csc_array:

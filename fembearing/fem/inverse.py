@@ -12,6 +12,7 @@ from ..mesh.bonded import BodyMesh
 from ..mesh.mesh import Mesh
 from ..mesh.ties import Ties
 from ..solvers import memory, threads
+from ..solvers.block_matrices import projected
 from ..solvers.cholesky import Cholesky
 from ..solvers.dissection import Dissection, Front
 from ..solvers.products import Product, block_product
@@ -50,11 +51,10 @@ class StiffnessSolver:
     def exact(self) -> bool:
         return not isinstance(vars(self).get("method"), TwoLevel)
 
-    @functools.cached_property
+    @property
     def product(self) -> Product:
         """Only an iteration makes enough products to be worth the compiled one's start-up."""
-        iterates = "_cost" in vars(self) and self._cost.method is Method.TWO_LEVEL
-        return block_product(self._matrix) if iterates else self._matrix
+        return method.product if isinstance(method := vars(self).get("method"), TwoLevel) else self._matrix
 
     def _first_method(self) -> Cholesky | TwoLevel:
         self._cost = planned(self._mesh, self._solver)
@@ -88,15 +88,17 @@ class StiffnessSolver:
             factor = MixedPrecisionCholesky(self._matrix, dissection)
             return factor if factor.converges else None
         with threads.single_blas():
-            return two_level(self._mesh, self._matrix, self.product)
+            return two_level(self._mesh, self._matrix)
 
 
-def two_level(mesh: BodyMesh, matrix: sp.bsr_array, product: Product) -> TwoLevel:
+def two_level(mesh: BodyMesh, matrix: sp.bsr_array) -> TwoLevel:
     """The two-level preconditioner whose coarse level is the linear element on the same cells."""
     linear = Ties.side_by_side([(_linear_ties(piece), len(piece.points)) for piece in mesh.pieces])
     assert linear is not None
     spread = linear.spread[mesh.ties.independent] if mesh.ties else linear.spread
-    return TwoLevel(matrix, product, spread, dissect(mesh, linear))
+    coarse = threads.ahead(functools.partial(projected, matrix, spread))
+    dissection, product = dissect(mesh, linear), block_product(matrix)
+    return TwoLevel(matrix, product, spread, Cholesky(coarse(), dissection))
 
 
 def _linear_ties(mesh: Mesh) -> Ties:

@@ -70,7 +70,10 @@ def _row_product(lanes: int) -> Any:
 _one, _four, _eight = map(_row_product, (1, 4, 8))
 
 
-def _multiply(indptr: Any, indices: Any, blocks: Any, given: Any, result: Any, start: int, stop: int) -> None:
+def _multiply(
+    indptr: Any, indices: Any, blocks: Any, loads: Any, factors: Any, given: Any, result: Any, start: int, stop: int
+) -> None:
+    """K x. With ``loads`` b it is b − K x, and with ``factors`` D too, x + D (b − K x). Either may be empty."""
     width = given.shape[2]
     lanes = 8 if width >= 8 else 4 if width >= 4 else 1
     for row in range(start, stop):
@@ -82,6 +85,16 @@ def _multiply(indptr: Any, indices: Any, blocks: Any, given: Any, result: Any, s
                 _four(indices, blocks, given, result, row, indptr[row], indptr[row + 1], first, width)
             else:
                 _one(indices, blocks, given, result, row, indptr[row], indptr[row + 1], first, width)
+        for column in range(width if len(loads) else 0):
+            x = loads[row, 0, column] - result[row, 0, column]
+            y = loads[row, 1, column] - result[row, 1, column]
+            z = loads[row, 2, column] - result[row, 2, column]
+            if len(factors):
+                for i in range(3):
+                    step = factors[row, i, 0] * x + factors[row, i, 1] * y + factors[row, i, 2] * z
+                    result[row, i, column] = given[row, i, column] + step
+            else:
+                result[row, 0, column], result[row, 1, column], result[row, 2, column] = x, y, z
 
 
 try:

@@ -16,13 +16,19 @@ from ..arrays import Floats
 from . import threads
 
 _BAND_ROWS = 49152
+NO_FACTORS = np.empty((0, 3, 3))
 
 
 class Product(Protocol):
     def __matmul__(self, vectors: Floats, /) -> Floats: ...
 
 
-def block_product(matrix: sp.bsr_array) -> Product:
+class BlockProduct(Product, Protocol):
+    def relax(self, vectors: Floats, loads: Floats, factors: Floats, into: Floats) -> None:
+        """x + D (b − K x), with a 3 × 3 block of the ``factors`` D for each node. If they are empty, b − K x."""
+
+
+def block_product(matrix: sp.bsr_array) -> BlockProduct:
     """Compiled where numba is installed, unless FEMBEARING_PORTABLE=1 asks for the code that runs everywhere."""
     kernel = _kernel() if _use_numba() else None
     return RowPartitioned(matrix) if kernel is None else _CompiledProduct(matrix, kernel)
@@ -82,6 +88,19 @@ class RowPartitioned:
         threads.each(lambda band: np.copyto(result[band[0]], band[1] @ vectors), self._bands)
         return result
 
+    def add_product(self, onto: Floats, vectors: Floats) -> None:
+        threads.each(lambda band: np.add(onto[band[0]], band[1] @ vectors, out=onto[band[0]]), self._bands)
+
+    def relax(self, vectors: Floats, loads: Floats, factors: Floats, into: Floats) -> None:
+        def work(band: tuple[slice, sp.csr_array]) -> None:
+            rows, matrix = band
+            residual = np.subtract(loads[rows], matrix @ vectors, out=into[rows])
+            if len(factors):
+                step = factors[rows.start // 3 : rows.stop // 3] @ _by_node(residual)
+                np.add(vectors[rows], step.reshape(residual.shape), out=residual)
+
+        threads.each(work, self._bands)
+
 
 class _CompiledProduct:
     def __init__(self, matrix: sp.bsr_array, kernel: Callable[..., None]) -> None:
@@ -89,7 +108,14 @@ class _CompiledProduct:
         self._multiply = functools.partial(kernel, matrix.indptr, indices, blocks)
 
     def __matmul__(self, vectors: Floats) -> Floats:
-        by_node = np.ascontiguousarray(vectors, dtype=float).reshape(-1, 3, vectors.shape[1])
-        result, count = np.empty(by_node.shape), len(by_node)
-        threads.by_rows(lambda rows: self._multiply(by_node, result, rows.start, min(rows.stop, count)), count)
-        return result.reshape(vectors.shape)
+        self.relax(vectors, vectors[:0], NO_FACTORS, result := np.empty(vectors.shape))
+        return result
+
+    def relax(self, vectors: Floats, loads: Floats, factors: Floats, into: Floats) -> None:
+        assert into.flags.c_contiguous
+        arrays, count = (_by_node(loads), factors, _by_node(vectors), _by_node(into)), len(vectors) // 3
+        threads.by_rows(lambda rows: self._multiply(*arrays, rows.start, min(rows.stop, count)), count)
+
+
+def _by_node(vectors: Floats) -> Floats:
+    return np.ascontiguousarray(vectors, dtype=float).reshape(len(vectors) // 3, 3, vectors.shape[1])

@@ -12,11 +12,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Floats, inverses
-from . import threads
-from .block_matrices import diagonal_blocks, projected
+from .block_matrices import diagonal_blocks
 from .cholesky import Cholesky
-from .dissection import Dissection
-from .products import Product, RowPartitioned, block_product
+from .products import NO_FACTORS, BlockProduct, RowPartitioned, block_product
 
 _SWEEPS, _SMOOTHING_RANGE = 2, 12.0
 """Relaxations before and after, and the range of the spectrum that they damp. They change speed alone."""
@@ -25,37 +23,35 @@ _SWEEPS, _SMOOTHING_RANGE = 2, 12.0
 class TwoLevel:
     """Symmetric and positive definite, as conjugate gradients need."""
 
-    def __init__(self, matrix: sp.bsr_array, product: Product, spread: sp.csr_array, coarse: Dissection) -> None:
-        """``spread`` interpolates from the coarse level's nodes, which are dissected as ``coarse``."""
-        self._coarse_factor = Cholesky(projected(matrix, spread), coarse)
+    def __init__(self, matrix: sp.bsr_array, product: BlockProduct, spread: sp.csr_array, coarse: Cholesky) -> None:
+        """``spread`` interpolates from the coarse level's nodes, and ``coarse`` is the factor of their matrix."""
+        self.product, self._coarse_factor = product, coarse
         self._prolongation, self._restriction = RowPartitioned(spread), RowPartitioned(sp.csr_array(spread.T))
-        self._matrix = product
         block_inverses = inverses(matrix.data[diagonal_blocks(matrix)])[0]
         # Steps at the roots of a Chebyshev polynomial damp the top of the spectrum evenly.
         top = 1.1 * self._largest_eigenvalue(block_inverses)
         angles = np.pi * (np.arange(_SWEEPS) + 0.5) / _SWEEPS
         nodes = np.arange(len(block_inverses) + 1, dtype=np.int32)
         roots = top * (1 + 1 / _SMOOTHING_RANGE + (1 - 1 / _SMOOTHING_RANGE) * np.cos(angles)) / 2
-        self._smoothers = [block_product(sp.bsr_array((block_inverses / root, nodes[:-1], nodes))) for root in roots]
+        self._smoothers = [np.ascontiguousarray(block_inverses / root) for root in roots]
+        self._first_sweep = block_product(sp.bsr_array((self._smoothers[0], nodes[:-1], nodes)))
 
     def solve(self, loads: Floats) -> Floats:
         columns = loads.shape[1]
         if not columns:
             return np.zeros(loads.shape)
-        result = self._smoothers[0] @ loads
-
-        def residual() -> Floats:
-            forces = self._matrix @ result
-            return _combine(np.subtract, loads, forces, into=forces)
-
+        loads = np.ascontiguousarray(loads)
+        result, spare = self._first_sweep @ loads, np.empty(loads.shape)
         for smoother in self._smoothers[1:]:
-            _combine(np.add, result, smoother @ residual(), into=result)
-        coarse_loads = (self._restriction @ residual().reshape(-1, 3 * columns)).reshape(-1, columns)
+            self.product.relax(result, loads, smoother, into=spare)
+            result, spare = spare, result
+        self.product.relax(result, loads, NO_FACTORS, into=spare)
+        coarse_loads = (self._restriction @ spare.reshape(-1, 3 * columns)).reshape(-1, columns)
         coarse = self._coarse_factor.solve(coarse_loads).reshape(-1, 3 * columns)
-        del coarse_loads
-        _combine(np.add, result, (self._prolongation @ coarse).reshape(result.shape), into=result)
+        self._prolongation.add_product(result.reshape(-1, 3 * columns), coarse)
         for smoother in self._smoothers:
-            _combine(np.add, result, smoother @ residual(), into=result)
+            self.product.relax(result, loads, smoother, into=spare)
+            result, spare = spare, result
         return result
 
     def _largest_eigenvalue(self, block_inverses: Floats) -> float:
@@ -67,13 +63,8 @@ class TwoLevel:
         for _ in range(15):
             off_diagonal.append(np.linalg.norm(vector))
             vector = vector / off_diagonal[-1]
-            forces = (self._matrix @ np.einsum("nij,nj->ni", root, vector).reshape(-1, 1)).reshape(-1, 3)
+            forces = (self.product @ np.einsum("nij,nj->ni", root, vector).reshape(-1, 1)).reshape(-1, 3)
             image = np.einsum("nji,nj->ni", root, forces)
             diagonal.append(np.vdot(image, vector))
             vector, previous = image - diagonal[-1] * vector - off_diagonal[-1] * previous, vector
         return float(np.linalg.eigvalsh(np.diag(diagonal) + np.diag(off_diagonal[1:], -1))[-1])
-
-
-def _combine(operation: np.ufunc, left: Floats, right: Floats, into: Floats) -> Floats:
-    threads.by_rows(lambda rows: operation(left[rows], right[rows], out=into[rows]), len(into))
-    return into

@@ -28,7 +28,6 @@ from fembearing.mesh.subdivide import subdivided
 from fembearing.mesh.ties import Ties
 from fembearing.solvers.block_matrices import add_to_diagonal
 from fembearing.solvers.cholesky import Cholesky
-from fembearing.solvers.products import RowPartitioned
 
 SEEDS = range(6)
 
@@ -135,7 +134,7 @@ def test_both_solvers_equal_superlu(seed):
     loads = np.random.default_rng(seed).normal(size=(mesh.unknowns, 1))
     expected = scipy.sparse.linalg.spsolve(matrix.tocsc(), loads)
     assert_close(Cholesky(matrix, dissect(mesh)).solve(loads)[:, 0], expected, 1e-8)
-    method = two_level(mesh, matrix, RowPartitioned(matrix))
+    method = two_level(mesh, matrix)
     inverse = scipy.sparse.linalg.LinearOperator(matrix.shape, lambda v: method.solve(v.reshape(-1, 1).astype(float)))
     assert_close(scipy.sparse.linalg.cg(matrix, loads, rtol=1e-9, maxiter=150, M=inverse)[0], expected, 1e-6)
 

@@ -112,6 +112,13 @@ def test_the_compiled_product_equals_scipys_at_every_width(index_type):
     matrix = sp.bsr_array((rng.normal(size=(pattern.nnz, 3, 3)), pattern.indices, pattern.indptr), shape=(120, 120))
     matrix.indices = matrix.indices.astype(index_type)
     product = block_product(matrix)
+    random = np.random.default_rng(2)
+    given, loads, into = random.random((3, matrix.shape[0], 5))
+    factors, residual = random.random((matrix.shape[0] // 3, 3, 3)), loads - matrix @ given
+    product.relax(given, loads, factors, into)
+    assert into == pytest.approx(given + sp.block_diag(factors) @ residual)
+    product.relax(given, loads, factors[:0], into)
+    assert into == pytest.approx(residual)
     for width in range(1, 20):
         vectors = rng.normal(size=(width, 120)).T
         np.testing.assert_allclose(product @ vectors, matrix.toarray() @ vectors, atol=1e-13)
