@@ -104,7 +104,14 @@ def test_full_tables_fold_away_and_print_and_nothing_empty_is_shown(browser, mil
     assert page.locator("details[open]").count() == 0
 
 
-def test_a_leader_line_ends_where_its_part_can_be_seen(browser, mill_page):
+def test_a_leader_line_ends_on_its_part_and_not_in_the_gap_that_the_part_spans(browser, tmp_path):
+    legs = [{"centre": (x, 0, 0.2), "size": (0.02, 0.02, 0.4)} for x in (-0.2, 0.2)]
+    model = fb.Model(
+        bodies={"portal": {"material": "steel", "add": [*legs, {"centre": (0, 0, 0.41), "size": (0.42, 0.02, 0.02)}]}},
+        joints={"root": {"body": "portal", "at": (-0.2, 0, 0), "clamp": True}},
+        points={"tool": {"body": "portal", "at": (0.2, 0, 0)}},
+    )
+    fb.report(model.changed({"bodies.portal.mesh_size": 0.1}), path := tmp_path / "portal.html")
     page = browser.new_page()
     page.add_init_script("""
         const canvas = CanvasRenderingContext2D.prototype;
@@ -112,9 +119,9 @@ def test_a_leader_line_ends_where_its_part_can_be_seen(browser, mill_page):
         canvas.fillRect = function (x, y) { window.last = [...this.getImageData(x + 4, y + 4, 1, 1).data]; };
         canvas.fillText = (text) => { window.under = { ...window.under, [text]: window.last }; };
     """)
-    page.goto(mill_page)
-    red, green, blue, _ = next(colour for text, colour in page.evaluate("under").items() if text.startswith("z blocks"))
-    assert red > 1.3 * max(green, blue)
+    page.goto(path.as_uri())
+    red, green, blue, _ = page.evaluate("under")["portal 100 %"]
+    assert red > 2 * max(green, blue)
 
 
 def test_the_shortest_life_of_the_verdict_has_a_row_and_a_rigid_page_speaks_of_no_mesh(browser, mill_page):
