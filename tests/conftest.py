@@ -19,6 +19,22 @@ SLOW_CASES = (
     "[SIGHUP-killpg]",
     "[0.031]",
     "raw_error[select0]",
+    "composite_section[40-210000000000.0-210000000000.0]",
+    "still_sound[m.vtu]",
+    "still_sound[g.vtk]",
+    "nothing_else[SIGTERM-kill]",
+    "nothing_else[SIGKILL-kill]",
+    "[fb.solve(tower(20, 0.05))-0.33]",
+    "written_over_a_file[mill]",
+    "shows_a_traceback[mill]",
+    "[modulathe_middle_plate-HGH20CA]",
+    "gives_a_mesh[4]",
+    "test_twenty_pockets_cost_a_small_multiple_of_two",
+    "test_a_narrow_patch_costs_no_more_for_being_narrower",
+    "test_patches_on_the_edges_of_a_shim_cost_little",
+    "test_a_dask_cluster_that_loses_a_worker",
+    "test_fifty_bodies_are_refused_with_a_mesh_size_that_fits",
+    "test_a_span_may_lie_in_any_direction",
 )
 
 
