@@ -7,6 +7,7 @@ import functools
 import numpy as np
 import scipy.sparse as sp
 
+from ..arrays import Floats
 from ..cache import Shelf
 from ..mesh.bonded import BodyMesh
 from ..mesh.mesh import Mesh
@@ -21,6 +22,7 @@ from ..solvers.two_level import TwoLevel
 from .ordering import dissect
 from .solver_plan import Method, planned
 
+KeptFactor = tuple[Dissection, Floats]
 _KEPT = {"Dissection": Dissection, "Front": Front}
 
 
@@ -29,20 +31,21 @@ class StiffnessSolver:
 
     def __init__(self, mesh: BodyMesh, matrix: sp.bsr_array, solver: str, shelf: Shelf | None = None) -> None:
         """A factor on the ``shelf`` is read when it is first needed. A new one is put there."""
-        self._mesh, self._matrix, self._solver, self._is_kept = mesh, matrix, solver, False
-        self._shelf = shelf if solver != "iterative" else None
-        if not (self._shelf and self._shelf.has("factor")):
+        self._mesh, self._matrix, self._solver, self._shelf = mesh, matrix, solver, shelf
+        self._unkept: dict[str, Cholesky] = {}
+        if solver == "iterative" or not (shelf and shelf.has("factor")):
             self._first_method()
 
     def put_on(self, shelf: Shelf) -> None:
-        """A whole factor that was made here, once."""
-        if type(method := vars(self).get("method")) is Cholesky and "_cost" in vars(self) and not self._is_kept:
-            shelf.put("factor", (self._cost.dissection, method.storage), _KEPT, seldom_read=True)
-            self._is_kept = True
+        """The factor that was made here, once."""
+        self._shelf = shelf
+        for name, factor in self._unkept.items():
+            shelf.put(name, (factor.dissection, factor.storage), _KEPT, seldom_read=True)
+        self._unkept = {}
 
     @functools.cached_property
     def method(self) -> Cholesky | TwoLevel:
-        if kept := self._shelf and self._shelf.get("factor", _KEPT, mapped=True):
+        if kept := self._kept("factor"):
             return Cholesky(self._matrix, *kept)
         self._solver = "direct"  # Its users have been told that it is exact.
         return self._first_method()
@@ -60,8 +63,6 @@ class StiffnessSolver:
         self._cost = planned(self._mesh, self._solver)
         method = self._build()
         self._cost.built, self.method = True, method
-        if self._shelf:
-            self.put_on(self._shelf)
         return method
 
     def try_direct(self) -> bool:
@@ -69,6 +70,7 @@ class StiffnessSolver:
         if not self._cost.factorise():
             return False
         del self.method
+        self._unkept = {}
         self.method = self._build()
         return isinstance(self.method, Cholesky)
 
@@ -77,25 +79,38 @@ class StiffnessSolver:
         while (method := self._try_planned_method()) is None:
             self._cost.refuse_rounding()
         memory.release()
+        if self._shelf:
+            self.put_on(self._shelf)
         return method
 
     def _try_planned_method(self) -> Cholesky | TwoLevel | None:
         method, dissection = self._cost.method, self._cost.dissection
         assert dissection is not None
         if method is Method.FACTOR:
-            return Cholesky(self._matrix, dissection)
+            self._unkept = {"factor": (whole := Cholesky(self._matrix, dissection))}
+            return whole
         if method is Method.ROUNDED_FACTOR:
-            factor = MixedPrecisionCholesky(self._matrix, dissection)
-            return factor if factor.converges else None
+            kept = self._kept("rounded")
+            if not (rounded := MixedPrecisionCholesky(self._matrix, *(kept or (dissection, None)))).converges:
+                return None
+            self._unkept = {} if kept else {"rounded": rounded}
+            return rounded
         with threads.single_blas():
-            return two_level(self._mesh, self._matrix)
+            levels = two_level(self._mesh, self._matrix, kept := self._kept("coarse"))
+        self._unkept = {} if kept else {"coarse": levels.coarse_factor}
+        return levels
+
+    def _kept(self, name: str) -> KeptFactor | None:
+        return self._shelf.get(name, _KEPT, mapped=True) if self._shelf else None
 
 
-def two_level(mesh: BodyMesh, matrix: sp.bsr_array) -> TwoLevel:
+def two_level(mesh: BodyMesh, matrix: sp.bsr_array, kept: KeptFactor | None = None) -> TwoLevel:
     """The two-level preconditioner whose coarse level is the linear element on the same cells."""
     linear = Ties.side_by_side([(_linear_ties(piece), len(piece.points)) for piece in mesh.pieces])
     assert linear is not None
     spread = linear.spread[mesh.ties.independent] if mesh.ties else linear.spread
+    if kept:
+        return TwoLevel(matrix, block_product(matrix), spread, Cholesky(matrix, *kept))
     coarse = threads.ahead(functools.partial(projected, matrix, spread))
     dissection, product = dissect(mesh, linear), block_product(matrix)
     return TwoLevel(matrix, product, spread, Cholesky(coarse(), dissection))

@@ -39,7 +39,8 @@ class Cholesky:
     _DTYPE: type = np.float64
 
     def __init__(self, matrix: sp.bsr_array, dissection: Dissection, storage: Floats | None = None) -> None:
-        """With the ``storage`` of an earlier factor of this matrix, nothing is factorised."""
+        """With the ``storage`` of an earlier factor, the matrix is not read."""
+        self.dissection = dissection
         self._order, self._new_number, self._fronts = dissection.order, np.argsort(dissection.order), dissection.fronts
         self._shares, self._trunk = _thread_shares(dissection)
         trunk = (self._fronts[index] for index in self._trunk)

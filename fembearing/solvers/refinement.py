@@ -30,8 +30,8 @@ class MixedPrecisionCholesky(Cholesky):
 
     _DTYPE = np.float32
 
-    def __init__(self, matrix: sp.bsr_array, dissection: Dissection) -> None:
-        super().__init__(matrix, dissection)
+    def __init__(self, matrix: sp.bsr_array, dissection: Dissection, storage: Floats | None = None) -> None:
+        super().__init__(matrix, dissection, storage)
         self._matrix = matrix
         contraction = self._contraction(matrix)
         self.converges = contraction <= _MAX_CONTRACTION

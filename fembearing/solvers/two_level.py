@@ -25,7 +25,7 @@ class TwoLevel:
 
     def __init__(self, matrix: sp.bsr_array, product: BlockProduct, spread: sp.csr_array, coarse: Cholesky) -> None:
         """``spread`` interpolates from the coarse level's nodes, and ``coarse`` is the factor of their matrix."""
-        self.product, self._coarse_factor = product, coarse
+        self.product, self.coarse_factor = product, coarse
         self._prolongation, self._restriction = RowPartitioned(spread), RowPartitioned(sp.csr_array(spread.T))
         block_inverses = inverses(matrix.data[diagonal_blocks(matrix)])[0]
         # Steps at the roots of a Chebyshev polynomial damp the top of the spectrum evenly.
@@ -47,7 +47,7 @@ class TwoLevel:
             result, spare = spare, result
         self.product.relax(result, loads, NO_FACTORS, into=spare)
         coarse_loads = (self._restriction @ spare.reshape(-1, 3 * columns)).reshape(-1, columns)
-        coarse = self._coarse_factor.solve(coarse_loads).reshape(-1, 3 * columns)
+        coarse = self.coarse_factor.solve(coarse_loads).reshape(-1, 3 * columns)
         self._prolongation.add_product(result.reshape(-1, 3 * columns), coarse)
         for smoother in self._smoothers:
             self.product.relax(result, loads, smoother, into=spare)

@@ -14,6 +14,7 @@ import fembearing as fb
 from fembearing import cache
 from fembearing.analysis import condensation
 from fembearing.cache import entry
+from fembearing.fem.solver_plan import Method, SolverCost
 from fembearing.machine.structure import Structure
 from fembearing.solvers.cholesky import Cholesky
 
@@ -80,6 +81,16 @@ def test_only_a_changed_body_is_prepared_again(folder, model, work, monkeypatch)
         result = fb.solve(model := model.changed({key: value}))
         assert work == expected, key
     assert_same(result, afresh(model, monkeypatch))
+
+
+@pytest.mark.parametrize("method", [Method.ROUNDED_FACTOR, Method.TWO_LEVEL])
+def test_the_leaner_methods_keep_their_factors_too(folder, model, work, monkeypatch, method):
+    expected = afresh(moved := model.changed({"axes.x.position": "0.12 m"}), monkeypatch)
+    monkeypatch.setattr(SolverCost, "choices", lambda *_: [method])
+    fb.solve(model, modes=0)
+    work.clear()
+    assert_same(fb.solve(moved), expected)
+    assert not work
 
 
 def bracket(body="frame", parts=("post", "arm", "motor"), axis="x", masses=(None, 2.0, None), material="steel"):

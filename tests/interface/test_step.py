@@ -37,6 +37,8 @@ def folder(tmp_path_factory):
         holes.append(occ.addCylinder(-1, 17, 15, 70, 0, 0, 5))
         occ.cut([(3, occ.addBox(0, 0, 0, 60, 50, 20))], [(3, hole) for hole in holes])
         write("tangent")
+        occ.cut([(3, occ.addBox(0, 0, 0, 60, 60, 10))], [(3, occ.addBox(at, at, -1, 20, 20, 20)) for at in (10, 30)])
+        write("pinched")
     """
     with_gmsh(script, folder)
     (folder / "metres.step").write_text((folder / "metres.step").read_text().replace(".MILLI.,.METRE.", "$,.METRE."))
@@ -115,6 +117,15 @@ def test_a_rigid_report_meshes_nothing(folder, monkeypatch, tmp_path):
 def test_holes_that_touch_a_face_and_each_other_mesh(folder):
     shape = step.Step(fb.Body(file=folder / "tangent.step", material="steel"))
     assert shape.mesh([], 1.0).inertia(1.0).mass == pytest.approx(shape.volume, rel=2e-3)
+
+
+def test_the_notes_on_a_kept_mesh_follow_its_body_s_name(folder, tmp_path, monkeypatch):
+    monkeypatch.setenv("FEMBEARING_CACHE", str(tmp_path))
+    body = {"file": folder / "pinched.step", "material": "steel", "mesh_size": 0.03}
+    first = fb.solve(fb.Model(bodies={"plate": body}), modes=0).notes
+    assert "plate: it narrows to a line of no thickness" in first[0] and "mesh of plate is coarse" in first[1]
+    monkeypatch.setattr(step.Step, "mesh", None)
+    assert fb.solve(fb.Model(bodies={"{0}": body}), modes=0).notes == [note.replace("plate", "{0}") for note in first]
 
 
 def failing(monkeypatch, times, places):
