@@ -26,6 +26,10 @@ from .sweep import on_reduced
 
 Gains = dict[str, Floats]
 """By part: the gain in each point's stiffnesses, and then in each frequency."""
+_HELD_LOADS = (
+    "The gain from a nonlinear link, or from one part of a body, leaves out that the nonlinear links' loads would "
+    "shift. That can change even its sign, so make the change and solve again."
+)
 
 
 @dataclass(frozen=True)
@@ -95,9 +99,9 @@ def _budget(machine: Machine, known: Gains | None = None) -> tuple[Budget, Gains
     elastic = np.append(np.ones(count, dtype=bool), frequencies > 0)
 
     gains, before = dict(known or {}), np.where(elastic, _figures(statics, modes), np.inf)
-    for part, variant in _doubled(base) if known is None else ():
-        after = _figures(solve_statics(variant, cases=False), solve_modes(variant, len(modes))[0])
-        gains[part] = after / before - 1
+    for part, variant in _doubled(machine, base) if known is None else ():
+        after = solve_statics(variant, cases=False)
+        gains[part] = _figures(after, solve_modes(after.linear, len(modes))[0]) / before - 1
     for body in base.bodies.values():
         if known is not None and isinstance(body, MeshedBody | CondensedBody) and len(body.labels) > 1:
             states = np.hstack([statics.responses, shapes])[:, elastic]
@@ -134,7 +138,7 @@ def _budget(machine: Machine, known: Gains | None = None) -> tuple[Budget, Gains
         frequencies=frequencies.tolist(),
         mode_names=[mode.name for mode in modes],
         modes=ranked[count:],
-        notes=model_notes(base),
+        notes=[*model_notes(base), *statics.notes, *[_HELD_LOADS] * (base is not machine)],
         groups=by_direction(statics.shares, merged),
         partial_stiffness=partial_stiffness,
         partial_points=partial_points,
@@ -154,13 +158,17 @@ def _alone_and_together(labels: list[str], model: Model) -> dict[str, list[str]]
     return {label: [label] for label in labels} | groups
 
 
-def _doubled(machine: Machine) -> Iterator[tuple[str, Machine]]:
-    """Each link and body, and the machine with that twice as stiff. They are made in turn, as each takes memory."""
-    links = machine.network.links
-    lines = {name: link.lines or {name: 1.0} for name, link in links.items()}
+def _doubled(machine: Machine, linear: Machine) -> Iterator[tuple[str, Machine]]:
+    """Each link and body, and the machine with that twice as stiff. They are made in turn, as each takes memory.
+
+    Nonlinear links settle anew, unless one of them is doubled. Then it is in the ``linear`` machine.
+    """
+    lines = {name: link.lines or {name: 1.0} for name, link in machine.network.links.items()}
     for part, members in _alone_and_together([label for of in lines.values() for label in of], machine.model).items():
         shares = {name: share for name, of in lines.items() if (share := sum(of.get(label, 0) for label in members))}
+        start = linear if any(machine.network.links[name].rolling for name in shares) else machine
+        links = start.network.links
         stiffer = {name: replace(links[name], root=links[name].root / (1 - s / 2) ** 0.5) for name, s in shares.items()}
-        yield part, machine.relinked(links | stiffer)
+        yield part, start.relinked(links | stiffer)
     for name in meshed_bodies(machine.model, machine.options):
         yield budget_label(machine, next(iter(machine.bodies[name].labels), name)), machine.with_doubled(name)

@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 
+from ..model import ranges
 from ..model.axis import blocks_of, drives_of, rails_of
 from ..model.machine import Model, material_of
+from ..model.record import Record
 
 _OF_AXIS = re.compile(r"(?P<axis>.+)\.(?P<kind>block|rail|drive)(?P<number>\d*)(?:\.(?P<part>[a-z]+))?")
 _OF_DRIVE = {"shaft": "screw shaft", "twist": "screw shaft", "support": "screw support", "housing": "support housing"}
@@ -48,7 +50,7 @@ def _of_joint(label: str, model: Model) -> str | None:
     joint = model.joints[name]
     kind = "bearing" if joint.bearing and "bearing" not in name.casefold() else "joint" * (name in model.bodies)
     group = _unused(f"{name} {kind}{'s' * (len(joint.at) > 1)}", model) if kind else name
-    return group + _RIGID * (joint.stiffness is None and joint.bearing is None)
+    return group + _RIGID * (joint.bearing is None and _is_rigid(joint, "stiffness", "moment_stiffness"))
 
 
 def _of_axis(label: str, model: Model) -> str | None:
@@ -58,9 +60,20 @@ def _of_axis(label: str, model: Model) -> str | None:
     counts = {"block": len(blocks_of(axis)), "rail": len(rails_of(axis)), "drive": len(drives_of(axis))}
     word = _OF_DRIVE.get(match["part"], match["part"] or match["kind"])
     plural = ("es" if word.endswith("x") else "s") * (counts[match["kind"]] > 1)
-    drive = dict(enumerate(drives_of(axis), start=1)).get(int(match["number"] or 1))
-    is_rigid = match["part"] == "motor" and drive and drive[1]._kind == "linear motor" and not drive[1].stiffness
-    return _unused(f"{match['axis']} {word}{plural}", model) + _RIGID * bool(is_rigid)
+    index, is_rigid = int(match["number"] or 1) - 1, False
+    if match["kind"] == "drive" and 0 <= index < counts["drive"]:
+        drive = drives_of(axis)[index][1]
+        is_rigid = drive._kind in ("spring", "linear motor") and _is_rigid(drive, "stiffness")
+    elif match["kind"] == "block" and 0 <= index < counts["block"]:
+        block = blocks_of(axis)[index][1].block
+        is_rigid = bool(block.vertical_stiffness) and _is_rigid(block, "vertical_stiffness", "lateral_stiffness")
+    return _unused(f"{match['axis']} {word}{plural}", model) + _RIGID * is_rigid
+
+
+def _is_rigid(record: Record, *keys: str) -> bool:
+    """Whether no stiffness is stated, or every one is above that of any real part."""
+    stated = ((figure, key) for key in keys for figure in ranges.figures(getattr(record, key)) if figure)
+    return all(figure > ranges.of(record, key).high for figure, key in stated)
 
 
 def _of_body(label: str, model: Model) -> str | None:

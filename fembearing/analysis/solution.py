@@ -66,6 +66,7 @@ class Result(Reported):
     drives: dict[str, DriveResult] = field(default_factory=dict)
     partial_stiffness: dict[str, dict[str, float]] = field(default_factory=dict)
     partial_budget: dict[str, dict[str, dict[str, float]]] = field(default_factory=dict)
+    _is_linear: bool = field(default=True, metadata=NOT_IN_JSON)
 
     @property
     def _shares(self) -> dict[str, dict[str, dict[str, float]]]:
@@ -175,9 +176,7 @@ def _result(machine: Machine) -> Result:
         from .mesh_error import result_notes
 
         notes += result_notes(statics, modes, shapes)
-    if statics.linear is not machine:
-        state = "no load" if statics.about is None else f"the case {statics.about}"
-        notes.append(f"Some links are nonlinear. Stiffness and modes are for small motions about {state}.")
+    notes += statics.notes
     budget, partial_budget = whole_and_partial(statics.shares)
     return Result(
         model=model,
@@ -205,4 +204,5 @@ def _result(machine: Machine) -> Result:
         drives=network.drives,
         partial_stiffness=whole_and_partial(statics.stiffness)[1],
         partial_budget=partial_budget,
+        _is_linear=statics.is_linear,
     )

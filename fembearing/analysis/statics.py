@@ -97,6 +97,13 @@ class Statics:
     """A unit force in each of those directions, in turn."""
     responses: Floats
     """The unknowns under each."""
+    is_linear: bool
+
+    @property
+    def notes(self) -> list[str]:
+        state = "no load" if self.about is None else f"the case {self.about}"
+        note = f"Some links are nonlinear. Stiffness and modes are for small motions about {state}."
+        return [] if self.is_linear else [note]
 
 
 def solve_statics(machine: Machine, cases: bool = True) -> Statics:
@@ -116,7 +123,7 @@ def solve_statics(machine: Machine, cases: bool = True) -> Statics:
             compliance[name] = (flexibility[own, own] + flexibility[own, own].T) / 2
     stiffness = by_direction(held, (1 / np.diag(flexibility)).tolist())
     shares = by_direction(held, strain_shares(linear, responses, forces))
-    return Statics(loaded, linear, about, compliance, stiffness, shares, forces, responses)
+    return Statics(loaded, linear, about, compliance, stiffness, shares, forces, responses, linear is machine)
 
 
 def by_direction(held: Mapping[str, Iterable[str]], values: Iterable[T]) -> dict[str, dict[str, T]]:

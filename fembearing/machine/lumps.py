@@ -61,7 +61,7 @@ def _box(part: BodyPart, inertia: Inertia) -> BodyPart:
     length, width, height = np.sqrt(12 * squares / inertia.mass).tolist()
     axes = np.array([axes[:, 0], axes[:, 1], np.cross(axes[:, 0], axes[:, 1])])
     box = Member(Bar(width, height), inertia.centre - length / 2 * axes[0], axes, length, None)
-    material, density = replace(part.material, modulus=_MODULUS), inertia.mass / (length * width * height)
+    material, density = replace(part.material, modulus=_MODULUS, poisson=0.3), inertia.mass / (length * width * height)
     return replace(part, geometry=box, material=material, density=density, temperature_rise=0.0)
 
 

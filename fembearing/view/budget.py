@@ -9,9 +9,14 @@ _LISTED = 0.005
 """Smaller shares are summed in one line."""
 
 
+def gain_words(share: Share) -> str:
+    """Only what is taken as rigid has a share and gains nothing at all."""
+    return percent(100 * share.gain) if share.gain else "rigid"
+
+
 def shares_table(title: str, shares: list[Share], gained: str) -> Table:
     rows = [
-        [each.part, percent(100 * each.share, signed=False), percent(100 * each.gain)]
+        [each.part, percent(100 * each.share, signed=False), gain_words(each)]
         for each in shares
         if each.share >= _LISTED
     ]

@@ -11,6 +11,7 @@ import numpy as np
 from ..analysis.budget import Share
 from ..analysis.response import Response
 from ..arrays import Floats
+from .budget import gain_words
 from .figures import COLOURS
 from .tables import percent
 
@@ -30,7 +31,7 @@ def bar_chart(title: str, shares: list[Share], full: float) -> str:
         return f'<tr class="{kind}">' + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>"
 
     largest = [each for each in shares[:_BARS] if each.share >= _LEAST]
-    rows = [row(each.part, each.share, percent(100 * each.gain)) for each in largest]
+    rows = [row(each.part, each.share, gain_words(each)) for each in largest]
     if (rest := sum(each.share for each in shares[len(largest) :])) >= 5e-4:
         rows.append(row("all others", rest, "", "rest"))
     head = "<tr><th></th><th></th><th>share</th><th>gain</th></tr>"

@@ -12,13 +12,15 @@ from .tables import SHOWN, Piece, Table, note_lines, numbers, percent
 
 def comparison_tables(comparison: Comparison) -> list[Piece]:
     model = comparison.model
-    results = [result for levels in comparison.results.values() for result in levels.values()]
+    by_level = [(level, result) for levels in comparison.results.values() for level, result in levels.items()]
+    of_meshes = {note for level, result in by_level if level != "rigid" for note in result.notes}
+    notes = [note if note in of_meshes else f"With rigid bodies: {note}" for _, each in by_level for note in each.notes]
     return [
         f"{model.name or 'Model'}: rigid, flexible and stiff stuff (modulus × {comparison.stiffen:g}). "
         "Differences are from the rigid body.",
         *level_tables(comparison),
         *(solid_table(levels["flexible"]) for levels in comparison.results.values()),
-        *note_lines([note for result in results for note in result.notes]),
+        *note_lines(notes),
         comparison.verdict,
     ]
 

@@ -58,7 +58,7 @@ class Findings:
 
 def page(findings: Findings) -> str:
     solution, name = findings.solution, html.escape(findings.solution.model.name or "Machine")
-    results = solution, findings.checks, findings.response, findings.servo, findings.chatter
+    results = solution, findings.budget, findings.checks, findings.response, findings.servo, findings.chatter
     warnings, routine = warnings_and_routine(note for each in results for note in getattr(each, "notes", []))
     assumptions = (_OF_BLOCKS,) * bool(solution.model.axes) + _ASSUMPTIONS + _OF_MESHES * bool(solution.meshes)
     sections = {

@@ -11,7 +11,7 @@ from ..analysis.solution import Result
 from . import sizing
 from .markup import listed, remark, shown
 from .solution import stiffness_figures
-from .summary import VISIBLE, least_gains
+from .summary import VISIBLE, least, least_gains
 from .tables import number
 from .web_scene import scene_json
 
@@ -87,9 +87,10 @@ def _changes(solution: Result, budget: Budget | str, point: str) -> str:
     rows, compliances = [], {axis: 1 / stiffness for axis, stiffness in solution._stiffnesses(point).items()}
     for part, gains in best_changes(solved or least_gains(solution, point), compliances).items():
         in_turn = (gains.get(axis, 0.0) for axis in "xyz")
-        cells = (f"<td>+{100 * gain:.0f} %</td>" if gain > VISIBLE else "<td>–</td>" for gain in in_turn)
+        cells = (f"<td>{100 * gain:+.0f} %</td>" if abs(gain) > VISIBLE else "<td>–</td>" for gain in in_turn)
         rows.append(f"<tr><td>{escape(part)}</td>{''.join(cells)}</tr>")
     head = "<tr><th>twice as stiff</th><th>x</th><th>y</th><th>z</th></tr>"
-    meaning = f"The {'gain' if solved else 'least gain'} in stiffness from each change alone, ranked over x, y and z."
+    gain = "gain" if solved else f"{least(solution)} gain"
+    meaning = f"The {gain} in stiffness from each change alone, ranked over x, y and z."
     table = f'<table class="changes">{head}{"".join(rows)}</table>{remark(meaning)}'
     return f"<h3>The changes that would gain most</h3>{table}" if rows else ""

@@ -19,7 +19,7 @@ from .comparison import level_tables
 from .markup import beside, folded, remark, shown
 from .response import response_tables
 from .solution import case_tables, drive_table, mode_table, screw_table, stiffness_table
-from .summary import LOWEST, VISIBLE, case_table, least_gains
+from .summary import LOWEST, VISIBLE, case_table, least, least_gains
 from .tables import Piece, Table, number
 
 _SAME = 0.05
@@ -41,7 +41,7 @@ def stiffness_section(solution: Result, budget: Budget | str) -> str:
         titles = [f"{point} in {axis}: {number(1e-6 * k)} N/µm" for axis, k in solution._stiffnesses(point).items()]
         return beside(*(bar_chart(title, shares, full) for title, shares in zip(titles, groups.values(), strict=True)))
 
-    gain = "rise" if solved else "least rise"
+    gain = "rise" if solved else f"{least(solution)} rise"
     meaning = f"A share is of the compliance. The gain is the {gain} in stiffness if those parts were twice as stiff."
     points = shown(stiffness_table(solution)) + "".join(map(charts, others)) if len(solution.compliance) > 1 else ""
     singly = shown(budget) if isinstance(budget, str) else _single_parts(budget, main)

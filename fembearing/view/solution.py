@@ -30,7 +30,8 @@ def level_words(solution: Result) -> str:
     options = solution.options
     bodies = "flexible bodies" if solution.meshes else "rigid bodies"
     if solution.meshes and options.stiffen != 1:
-        bodies += f" (modulus × {options.stiffen:g})"
+        has_bonds = any(bond.stiffness != 0 for body in solution.model.bodies.values() for bond in body.bonds)
+        bodies += f" (modulus{' and bonds' * has_bonds} × {options.stiffen:g})"
     return f"{bodies}, {_BEARINGS[options.bearings]} per block" if solution.model.axes else bodies
 
 

@@ -32,6 +32,11 @@ def least_gains(solution: Result, point: str) -> dict[str, list[Share]]:
     }
 
 
+def least(solution: Result) -> str:
+    """The word for its `least_gains`, which are no bound if links are nonlinear."""
+    return "least" if solution._is_linear else "estimated"
+
+
 def gives_way_table(solution: Result) -> Table | str:
     if (point := main_point(solution._shares)) is None:
         return ""
@@ -43,7 +48,8 @@ def gives_way_table(solution: Result) -> Table | str:
             for each in largest
         ]
         rows.append([axis, *cells, *[""] * (3 - len(cells))])
-    title = f"What gives way at {point}: share of the compliance (and the least gain in stiffness, if doubled)"
+    gain = f"the {least(solution)} gain in stiffness, if doubled"
+    title = f"What gives way at {point}: share of the compliance (and {gain})"
     return Table(title, ["in", "most", "second", "third"], rows, text=range(4)).trimmed()
 
 

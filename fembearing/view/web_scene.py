@@ -20,6 +20,8 @@ _STEPS, _GRID = 127, 60000
 _MOTION = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
 """Viridis."""
 _SHARE = ("#dfe4e9", "#fbdf9d", "#f9ab55", "#e8642c", "#b3191c")
+_MARKED = 0.01
+"""A bond with this share gets a disc."""
 _NAMED = 0.05
 """The three groups with the largest shares are labelled, if they have this much."""
 
@@ -48,11 +50,12 @@ def scene_json(solution: Result) -> str:
         _moving_view(scene, state, largest[state]) | {"loads": list(map(marker, loads))}
         for state, loads in enumerate([*scene.loads, *[[]] * (count - len(scene.loads))])
     ]
+    bonds = {label: ((place - centre) / size).round(4).tolist() for label, place in _bond_places(solution).items()}
     document = {
         "items": [
             _item(item, (item.points - centre) / size, item.displacements[..., :count] / largest) for item in items
         ],
-        "views": [*_share_views(solution, items), {"caption": "At rest"}, *moving],
+        "views": [*_share_views(solution, items, bonds), {"caption": "At rest"}, *moving],
         "points": list(map(marker, scene.points)),
         "frame": _frame(scene).tolist(),
         "grid": _GRID,
@@ -93,7 +96,20 @@ def _moving_view(scene: Scene, state: int, largest: float) -> dict[str, Any]:
     }
 
 
-def _share_views(solution: Result, items: list[Item]) -> list[dict[str, Any]]:
+def _bond_places(solution: Result) -> dict[str, np.ndarray]:
+    """The middle of the largest face of each bond that the model states, by its line in the budget."""
+    places = {}
+    for face in sorted(solution.bonds, key=lambda face: face.area):
+        for bond in solution.model.bodies[face.body].bonds:
+            # A part's label goes on with the name of its solid or end plate.
+            if all(any(f"{part} (".startswith(f"{face.body}.{name} (") for part in face.parts) for name in bond.parts):
+                places[f"{face.body}.{'/'.join(bond.parts)}"] = (
+                    face.centre + solution._states.network.offsets[face.body]
+                )
+    return places
+
+
+def _share_views(solution: Result, items: list[Item], bonds: dict[str, list[float]]) -> list[dict[str, Any]]:
     """For each direction at the main point, from the softest.
 
     The item that gives way most in a group has the colour of the group's share, and the others are paler in proportion.
@@ -115,7 +131,7 @@ def _share_views(solution: Result, items: list[Item]) -> list[dict[str, Any]]:
         )
         weights = own / np.array([own[np.array(groups) == group].max() or 1 for group in groups])
         top = max(shares.values())
-        named = [(name, share) for name, share in list(shares.items())[:3] if share >= _NAMED and name in groups]
+        named = [(name, share) for name, share in list(shares.items())[:3] if share >= _NAMED]
         views.append(
             {
                 "caption": f"What gives way at {point} in {axis}",
@@ -125,8 +141,15 @@ def _share_views(solution: Result, items: list[Item]) -> list[dict[str, Any]]:
                     {
                         "label": f"{name} {100 * share:.0f} %",
                         "items": np.flatnonzero((np.array(groups) == name) & (weights > 0.5)).tolist(),
+                        "point": bonds.get(name),
                     }
                     for name, share in named
+                    if name in groups or name in bonds
+                ],
+                "bonds": [
+                    {"point": place, "share": round(parts[label] / top, 3)}
+                    for label, place in bonds.items()
+                    if parts.get(label, 0) >= _MARKED
                 ],
             }
         )

@@ -11,6 +11,7 @@ from machines import coarse, random_machine, require
 import fembearing as fb
 from fembearing.formats import model_file
 from fembearing.view import graphics as drivers
+from fembearing.view.web_scene import scene_json
 
 HOSTILE = '</script><img src="http://127.0.0.1:9/x" onerror="document.title=1"> $x$ & "'
 
@@ -159,6 +160,23 @@ def test_of_two_like_parts_the_one_that_gives_way_is_red(tmp_path):
     ]
     assert shares == pytest.approx([1, 1 / 7], abs=0.01)  # Of a cantilever's energy, the inner half has 7 / 8.
     assert "the bodies alone decide the stiffness at tool" in text and "own modulus, and not 2 times" in text
+
+
+def test_a_bond_that_gives_way_is_marked_and_stiffens_with_its_body(tmp_path):
+    def bar(start):
+        return {"section": {"width": 0.03, "height": 0.03}, "start": (start, 0, 0), "end": (start + 0.1, 0, 0)}
+
+    arm = {"parts": {"a": bar(0), "b": bar(0.1)}, "bonds": [{"parts": ("b", "a"), "stiffness": 5e10}]}
+    model = fb.Model(
+        bodies={"arm": arm | {"material": "steel"}},
+        joints={"root": {"body": "arm", "at": (0, 0, 0), "clamp": True}},
+        points={"tool": {"body": "arm", "at": (0.2, 0, 0)}},
+    )
+    view = json.loads(scene_json(fb.solve(model, modes=0)))["views"][0]
+    assert view["names"][0]["label"].startswith("arm.b/a 9") and view["bonds"][0]["share"] == 1
+    assert view["names"][0]["point"] == pytest.approx([0, 0, 0], abs=0.05)
+    assert "(modulus and bonds × 10)" in str(fb.solve(model, modes=0, stiffen=10))
+    assert "With rigid bodies: Not used: bodies.arm.bonds" in str(fb.compare(model))
 
 
 def test_a_report_says_what_it_could_not_work_out(tmp_path):

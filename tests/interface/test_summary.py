@@ -174,11 +174,12 @@ def test_a_point_that_is_free_one_way_has_a_budget_in_the_others(tmp_path):
     ("changes", "group"),
     [
         ({"axes.x.drive.stiffness": None, "axes.x.drive.motor": {"peak_force": 900}}, "x motor (taken as rigid)"),
+        ({"axes.x.drive.stiffness": 1e15}, "x drive (taken as rigid)"),
         ({"joints.feet.stiffness": None, "joints.feet.clamp": True, "points.p.body": "base"}, "feet (taken as rigid)"),
     ],
 )
 def test_what_is_taken_as_rigid_is_not_offered_as_a_change(changes, group):
-    model = on_feet((1e12, 1e12, 1e12))
+    model = on_feet((1e16, 1e16, 1e16))
     model = model.changed({"points.p": {"body": model.axes["x"].moving, "at": (0, 0, 0)}}).changed(changes)
     first = fb.budget(model).groups["p"]["x"][0]
     assert (first.part, first.gain) == (group, 0) and first.share > 0.5
@@ -189,3 +190,23 @@ def test_a_note_is_a_warning_if_any_of_its_clauses_is():
     routine = "SFU1605: its figures are second-hand; root_diameter: an estimate from the ball size"
     warning = f"{routine}; other makers rate this size at as little as half."
     assert warnings_and_routine([f"{routine}.", warning]) == ([warning], [f"{routine}."])
+
+
+def test_a_gain_lets_nonlinear_bearings_settle_anew():
+    def quill(modulus):
+        rod = {"section": {"diameter": 0.03}, "start": (0, 0, -0.08), "end": (0, 0, 0.16)}
+        front = {"body": "shaft", "at": (0, 0, 0), "axis": "z", "bearing": "7206"}
+        return fb.Model(
+            bodies={"shaft": rod | {"material": {"modulus": modulus, "poisson": 0.3, "density": 7850}}},
+            joints={
+                "front": front | {"preload": 300, "drive_stiffness": 1e3},
+                "rear": front | {"at": (0, 0, 0.13), "axis": "-z"},
+            },
+            points={"tool": {"body": "shaft", "at": (0, 0, -0.08)}},
+            cases={"cut": {"loads": [{"point": "tool", "force": (3000, 0, 1500)}]}},
+        )
+
+    budget, (before, after) = fb.budget(quill(2e11), modes=0), (fb.solve(quill(e), modes=0) for e in (2e11, 4e11))
+    gains = [next(each.gain for each in shares if each.part == "shaft") for shares in budget.points["tool"].values()]
+    assert gains == pytest.approx(np.diag(before.compliance["tool"]) / np.diag(after.compliance["tool"]) - 1, abs=1e-5)
+    assert "estimated gain" in str(before) and any("loads would shift" in note for note in budget.notes)

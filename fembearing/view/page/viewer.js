@@ -66,7 +66,10 @@
   function fitted() {
     const axes = camera(), marked = scene.points.map(({ point }) => project(point, axes));
     const [low, high] = extent([...marked, ...items.map((item) => posed(item, {}, 0, axes))]);
-    const size = Math.min(0.7 * width / (high[0] - low[0]), 0.8 * height / (high[1] - low[1]), 2 * height);
+    const labels = [...scene.points, ...scene.views.flatMap((view) => [...view.names || [], ...view.loads || []])];
+    context.font = `${letter}px system-ui, sans-serif`;
+    const margin = Math.max(0.15 * width, ...labels.map(({ label }) => context.measureText(label).width + 0.8 * letter));
+    const size = Math.min(Math.max(0.45 * width, width - 2 * margin) / (high[0] - low[0]), 0.8 * height / (high[1] - low[1]), 2 * height);
     return { size, x: width / 2 - size * (low[0] + high[0]) / 2, y: 0.46 * height - size * (low[1] + high[1]) / 2 };
   }
 
@@ -187,8 +190,16 @@
     context.font = `${letter}px system-ui, sans-serif`;
     context.lineJoin = "round";
     const labels = scene.points.map((marker) => ({ text: marker.label, at: project(place(marker), axes), colour: INK }));
-    for (const { label, items: chosen } of view.names || []) {
-      labels.push({ text: label, at: showing(chosen) || nearest(chosen.map((i) => poses[i])), colour: "#9c1518" });
+    for (const { point, share } of view.bonds || []) {
+      context.beginPath();
+      context.arc(...project(point, axes).slice(0, 2), 0.8 * letter, 0, 2 * Math.PI);
+      Object.assign(context, { fillStyle: `rgb(${scene.scales.share[Math.round(LAST * share)]})`, strokeStyle: INK, lineWidth: 2 });
+      context.fill();
+      context.stroke();
+    }
+    for (const { label, items: chosen, point } of view.names || []) {
+      const at = point ? project(point, axes) : showing(chosen) || nearest(chosen.map((i) => poses[i]));
+      labels.push({ text: label, at, colour: "#9c1518" });
     }
     for (const load of view.loads || []) {
       const tail = project(mix(place(load), 1, load.direction, -0.15), axes);
