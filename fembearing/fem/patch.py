@@ -168,16 +168,18 @@ def _clipped(mesh: Mesh, region: Region) -> tuple[Ints, Ints, Floats]:
 
 def _clip_surface(mesh: Mesh, region: Region) -> tuple[Ints, Ints, Floats]:
     tolerance = plane_tolerance(mesh)
-    local = region.local(mesh.points)[mesh.boundary.T]
     half = np.where(region.size > 0, region.size / 2, region.reach)
+    middles, radii = mesh.face_spheres
+    faces = mesh.boundary[(np.abs(region.local(middles)) - half <= (radii + 2 * tolerance)[:, None]).all(axis=1)]
+    local = region.local(mesh.points[faces.T])
     flat = half <= tolerance
     lowest, highest = local.min(axis=0), local.max(axis=0)
     keep = ((lowest <= half + tolerance) & (highest >= -half - tolerance)).all(axis=1)
     keep &= (np.maximum(highest, -lowest)[:, flat] <= tolerance).all(axis=1)
     if region.facing is not None:
         least_cosine = PARALLEL if region.reach else 0.5
-        keep[keep] = face_normals(mesh, mesh.boundary[keep]) @ region.facing > least_cosine
-    faces = mesh.boundary[keep]
+        keep[keep] = face_normals(mesh, faces[keep]) @ region.facing > least_cosine
+    faces = faces[keep]
     owner, corners = _triangles(mesh, faces)
     if not len(faces):
         return faces, owner, corners

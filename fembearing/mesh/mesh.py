@@ -129,6 +129,12 @@ class Mesh:
         vars(moved).update({name: vars(self)[name] for name in ("face_labels", "outer_faces") if name in vars(self)})
         return moved
 
+    @functools.cached_property
+    def face_spheres(self) -> tuple[Floats, Floats]:
+        """For each face of the boundary, the centre and the radius of a sphere that holds its nodes."""
+        middles = (nodes := self.points[self.boundary.T]).mean(axis=0)
+        return middles, np.linalg.norm(nodes - middles, axis=2).max(axis=0)
+
     def chunks(self) -> Iterator[slice]:
         """Runs of cells whose work arrays fit the processor's cache."""
         step = _CHUNK // self.cells.shape[1] ** 2

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -84,7 +85,7 @@ class Scene:
         points = np.vstack([item.points for item in self.items])
         return np.array([points.min(axis=0), points.max(axis=0)])
 
-    @property
+    @functools.cached_property
     def size(self) -> float:
         return float(np.linalg.norm(np.ptp(self.bounds(), axis=0))) or 1.0
 
