@@ -6,6 +6,7 @@ LLVM does not find that form by itself, so the innermost loop is written in its 
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numba
@@ -38,17 +39,19 @@ def _row_product(lanes: int) -> Any:
             one = builder.insert_element(vector(ir.Undefined), value, ir.IntType(32)(0))
             return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), lanes)(None))
 
-        sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(3)]
+        # Where the registers suffice, each entry has its own sum, so that no addition waits for the one before.
+        apart = 3 if lanes < 8 else 1
+        sums = [[cgutils.alloca_once_value(builder, vector(None)) for _ in range(3)] for _ in range(apart)]
         with cgutils.for_range(builder, stop, start=start) as loop:
             node = builder.sext(builder.load(builder.gep(indices, [loop.index])), number)
             for j in range(3):
                 moved = builder.load(run_of(given, node, j), align=8)
-                for i, total in enumerate(sums):
+                for i, total in enumerate(sums[j % apart]):
                     entry = in_every_lane(builder.load(element(blocks, loop.index, 9, 3 * i + j)))
                     term = builder.fmul(entry, moved, flags=["contract"])
                     builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
-        for i, total in enumerate(sums):
-            builder.store(builder.load(total), run_of(result, row, i), align=8)
+        for i, parts in enumerate(zip(*sums, strict=True)):
+            builder.store(functools.reduce(builder.fadd, map(builder.load, parts)), run_of(result, row, i), align=8)
 
     def typed(
         _: Any,
