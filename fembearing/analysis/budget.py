@@ -27,7 +27,7 @@ from .sweep import on_reduced
 Gains = dict[str, Floats]
 """By part: the gain in each point's stiffnesses, and then in each frequency."""
 _HELD_LOADS = (
-    "The gain from a nonlinear link, or from one part of a body, leaves out that the nonlinear links' loads would "
+    "The gain from a nonlinear link, a bond or one part of a body leaves out that the nonlinear links' loads would "
     "shift. That can change even its sign, so make the change and solve again."
 )
 

@@ -202,7 +202,8 @@ def _opening_notes(machine: Machine) -> list[str]:
 def case_notes(machine: Machine, cases: dict[str, CaseResult]) -> list[str]:
     notes = [*_opening_notes(machine), *move_notes(machine.model)]
     if has_misfit(machine.model):
-        notes.append("The load cases leave out rail errors and warmth. The commands errors and check count them.")
+        left_out = "Stiffness, modes and load cases leave out rail errors and warmth."
+        notes.append(f"{left_out} The commands errors and check count them.")
     for name, case in cases.items():
         turns = [each.rotation for each in case.points.values()] + [each.rotation for each in case.links.values()]
         if np.abs(turns).max(initial=0) > _SMALL:

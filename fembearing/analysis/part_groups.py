@@ -66,7 +66,8 @@ def _of_axis(label: str, model: Model) -> str | None:
         is_rigid = drive._kind in ("spring", "linear motor") and _is_rigid(drive, "stiffness")
     elif match["kind"] == "block" and 0 <= index < counts["block"]:
         block = blocks_of(axis)[index][1].block
-        is_rigid = bool(block.vertical_stiffness) and _is_rigid(block, "vertical_stiffness", "lateral_stiffness")
+        keys = [key for key in vars(block) if key.endswith("_stiffness")]
+        is_rigid = bool(block.vertical_stiffness) and _is_rigid(block, *keys)
     return _unused(f"{match['axis']} {word}{plural}", model) + _RIGID * is_rigid
 
 

@@ -30,7 +30,7 @@ def build_network(model: Model, bearings: str, refine: float, mass_of: Callable[
         joints.add_links(network, name, joint, thrusts.get(name, 0.0))
         network.notes.extend(slack_notes(model, name, thrusts))
         if joint.bearing and any(is_warm(model, body) for body in (joint.body, joint.to) if body != GROUND):
-            network.notes.append(f"Joint {name}: warmth moves its seats, but the rings' radial growth is left out.")
+            network.notes.append(f"Joint {name}: where warmth is counted, the rings' radial growth is left out.")
     for name, point in model.points.items():
         if point.mass or point.inertia:
             inertia = rigid.Inertia(point.mass, np.array(point.at), np.array(point.inertia or np.zeros((3, 3))))

@@ -13,6 +13,7 @@ from ..analysis.response import Response
 from ..arrays import Floats
 from .budget import gain_words
 from .figures import COLOURS
+from .markup import breakable
 from .tables import percent
 
 _BARS, _LEAST = 8, 0.01
@@ -27,7 +28,7 @@ def bar_chart(title: str, shares: list[Share], full: float) -> str:
 
     def row(name: str, share: float, gain: str, kind: str = "") -> str:
         bar = f'<svg aria-hidden="true"><rect width="{min(100, 100 * share / full):.1f}%" height="100%"/></svg>'
-        cells = escape(name), bar, percent(100 * share, signed=False), gain
+        cells = breakable(name), bar, percent(100 * share, signed=False), gain
         return f'<tr class="{kind}">' + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>"
 
     largest = [each for each in shares[:_BARS] if each.share >= _LEAST]

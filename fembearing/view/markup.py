@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from html import escape
 
@@ -30,3 +31,8 @@ def listed(texts: Iterable[str]) -> str:
 
 def remark(text: str) -> str:
     return f'<p class="soft small">{escape(text)}</p>'
+
+
+def breakable(name: str) -> str:
+    """A part's name, which may go on in a new line after its punctuation."""
+    return re.sub("(?<=[./_])", "<wbr>", escape(name))

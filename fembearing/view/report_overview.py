@@ -9,7 +9,7 @@ from ..analysis.points import main_point
 from ..analysis.sizing.checks import Sizing
 from ..analysis.solution import Result
 from . import sizing
-from .markup import listed, remark, shown
+from .markup import breakable, listed, remark, shown
 from .solution import stiffness_figures
 from .summary import VISIBLE, least, least_gains
 from .tables import number
@@ -88,7 +88,7 @@ def _changes(solution: Result, budget: Budget | str, point: str) -> str:
     for part, gains in best_changes(solved or least_gains(solution, point), compliances).items():
         in_turn = (gains.get(axis, 0.0) for axis in "xyz")
         cells = (f"<td>{100 * gain:+.0f} %</td>" if abs(gain) > VISIBLE else "<td>–</td>" for gain in in_turn)
-        rows.append(f"<tr><td>{escape(part)}</td>{''.join(cells)}</tr>")
+        rows.append(f"<tr><td>{breakable(part)}</td>{''.join(cells)}</tr>")
     head = "<tr><th>twice as stiff</th><th>x</th><th>y</th><th>z</th></tr>"
     gain = "gain" if solved else f"{least(solution)} gain"
     meaning = f"The {gain} in stiffness from each change alone, ranked over x, y and z."

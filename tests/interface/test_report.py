@@ -125,6 +125,29 @@ def test_a_leader_line_ends_on_its_part_and_not_in_the_gap_that_the_part_spans(b
     assert red > 2 * max(green, blue)
 
 
+def test_long_labels_wrap_and_cover_nothing(browser, tmp_path):
+    name, bar = "spindle_carriage_" * 3 + "x" * 40, {"section": {"width": 0.2, "height": 0.2}, "end": (0.4, 0, 0)}
+    model = fb.Model(
+        bodies={name: bar | {"material": "steel", "start": (0, 0, 0), "mesh_size": 0.4}},
+        joints={"root": {"body": name, "at": (0, 0, 0), "clamp": True}},
+        points={f"tool {name}": {"body": name, "at": (0.4, 0, 0)}},
+    )
+    fb.report(model, path := tmp_path / "long.html")
+    page = browser.new_page()
+    page.add_init_script("""
+        const canvas = CanvasRenderingContext2D.prototype;
+        canvas.stroke = canvas.strokeText = canvas.fillRect = () => {};
+        canvas.fillText = function (text, x, y) {
+            const long = this.measureText(text).width, left = this.textAlign === "right" ? x - long : x;
+            const isClear = this.getImageData(left, y - 20, long, 20).data.every((value) => value === 255);
+            window.written = [...window.written || [], [text, isClear]];
+        };
+    """)
+    page.goto(path.as_uri())
+    texts, are_clear = zip(*page.evaluate("written"), strict=True)
+    assert all(are_clear) and "".join(texts).count(name) == 2
+
+
 def test_the_shortest_life_of_the_verdict_has_a_row_and_a_rigid_page_speaks_of_no_mesh(browser, mill_page):
     page = browser.new_page()
     page.goto(mill_page)

@@ -210,3 +210,10 @@ def test_a_gain_lets_nonlinear_bearings_settle_anew():
     gains = [next(each.gain for each in shares if each.part == "shaft") for shares in budget.points["tool"].values()]
     assert gains == pytest.approx(np.diag(before.compliance["tool"]) / np.diag(after.compliance["tool"]) - 1, abs=1e-5)
     assert "estimated gain" in str(before) and any("loads would shift" in note for note in budget.notes)
+
+
+def test_a_block_with_any_real_stiffness_is_not_taken_as_rigid():
+    model = driven(10, stiffness=1e8)
+    hard = {f"axes.x.guide.block.{way}_stiffness": 1e15 for way in ("vertical", "lateral")}
+    assert group_of("x.block1", model.changed(hard)) == "x blocks (taken as rigid)"
+    assert group_of("x.block1", model.changed(hard | {"axes.x.guide.block.roll_stiffness": 5e3})) == "x blocks"

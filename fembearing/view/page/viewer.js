@@ -68,8 +68,8 @@
     const [low, high] = extent([...marked, ...items.map((item) => posed(item, {}, 0, axes))]);
     const labels = [...scene.points, ...scene.views.flatMap((view) => [...view.names || [], ...view.loads || []])];
     context.font = `${letter}px system-ui, sans-serif`;
-    const margin = Math.max(0.15 * width, ...labels.map(({ label }) => context.measureText(label).width + 0.8 * letter));
-    const size = Math.min(Math.max(0.45 * width, width - 2 * margin) / (high[0] - low[0]), 0.8 * height / (high[1] - low[1]), 2 * height);
+    const margin = Math.max(0.15 * width, ...labels.map(({ label }) => context.measureText(label).width + 1.4 * letter));
+    const size = Math.min(Math.max(0.48 * width, width - 2 * margin) / (high[0] - low[0]), 0.8 * height / (high[1] - low[1]), 2 * height);
     return { size, x: width / 2 - size * (low[0] + high[0]) / 2, y: 0.46 * height - size * (low[1] + high[1]) / 2 };
   }
 
@@ -145,24 +145,36 @@
     stroke(colour, thickness, from, to, barb(0.4), to, barb(-0.4));
   }
 
+  // Lines that fit a width. They break after a space or a name's punctuation, and within a word only if they must.
+  function wrapped(text, room) {
+    const fits = (line) => context.measureText(line.trim()).width <= room, lines = [""];
+    for (const piece of text.split(/(?<=[ ./_-])(?!%)/).flatMap((word) => (fits(word) ? [word] : [...word]))) {
+      if (!fits(lines.at(-1) + piece)) lines.push("");
+      lines[lines.length - 1] += piece;
+    }
+    return lines.map((line) => line.trim());
+  }
+
   // Labels stand in a column on each side of the machine, with a line to their place.
   function callouts(labels, [low, high]) {
-    const pitch = 1.4 * letter, floor = height - 5 * letter;
+    const pitch = 1.15 * letter, gap = 0.3 * letter, floor = height - 3.6 * letter;
     for (const side of [-1, 1]) {
+      const room = Math.max(0.1 * width, (side < 0 ? low[0] : width - high[0]) - 0.8 * letter - 8);
+      const x = side < 0 ? room + 8 : width - room - 8;
       const column = labels.filter(({ at }) => (at[0] < (low[0] + high[0]) / 2 ? -1 : 1) === side).sort((a, b) => a.at[1] - b.at[1]);
-      let y = 0;
-      column.forEach(({ text, at, colour }, i) => {
-        y = Math.max(y + pitch, Math.min(at[1] - letter, floor - (column.length - 1 - i) * pitch));
-        const room = Math.min(context.measureText(text).width, 0.4 * width);
-        const x = side < 0 ? Math.max(low[0] - letter, room + 8) : Math.min(high[0] + letter, width - room - 8);
+      const texts = column.map(({ text }) => wrapped(text, room));
+      let free = letter, needed = texts.reduce((sum, lines) => sum + lines.length * pitch + gap, 0);
+      column.forEach(({ at, colour }, i) => {
+        const y = Math.max(free, Math.min(at[1] - letter, floor - needed));
+        free = y + texts[i].length * pitch + gap;
+        needed -= free - y;
         stroke(INK, 1.5, at, [x - 6 * side, y]);
         context.fillRect(at[0] - 4, at[1] - 4, 8, 8);
-        context.fillStyle = colour;
-        context.strokeStyle = "#fff";
-        context.lineWidth = 6;
-        for (const write of ["strokeText", "fillText"]) context[write](text, side < 0 ? x - room : x, y + 0.3 * letter, room);
+        Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 6, textAlign: side < 0 ? "right" : "left" });
+        for (const write of ["strokeText", "fillText"]) texts[i].forEach((line, k) => context[write](line, x, y + 0.3 * letter + k * pitch));
       });
     }
+    context.textAlign = "left";
   }
 
   // The middle of whichever of some items is nearest the eye.
