@@ -51,8 +51,7 @@ def solve_loads(
 
 def probe_loads(machine: Machine) -> tuple[dict[str, Rows], Floats]:
     """The probes that are held in every direction, and three unit forces on each."""
-    held = {name: axes for name, axes in held_axes(machine).items() if axes == "xyz"}
-    return {name: machine.combined(machine.probes[name]) for name in held}, _unit_forces(machine, held)
+    return _unit_forces(machine, {name: axes for name, axes in held_axes(machine).items() if axes == "xyz"})
 
 
 def held_axes(machine: Machine) -> dict[str, str]:
@@ -61,12 +60,14 @@ def held_axes(machine: Machine) -> dict[str, str]:
     return {name: "".join(itertools.compress("xyz", held)) for name, held in flags.items() if held.any()}
 
 
-def _unit_forces(machine: Machine, held: Mapping[str, str]) -> Floats:
+def _unit_forces(machine: Machine, held: Mapping[str, str]) -> tuple[dict[str, Rows], Floats]:
+    """The rows of some probes, and a unit force on each along each of its axes."""
+    rows = {name: machine.combined(machine.probes[name]) for name in held}
     loads, start = np.zeros((machine.system.size, sum(map(len, held.values())))), 0
     for name, axes in held.items():
         columns = loads[:, start : (start := start + len(axes))]
-        machine.combined(machine.probes[name]).spread(np.eye(6)[:, list(map("xyz".index, axes))], columns)
-    return loads
+        rows[name].spread(np.eye(6)[:, list(map("xyz".index, axes))], columns)
+    return rows, loads
 
 
 def operating(machine: Machine) -> tuple[Machine, Loaded | None, str | None]:
@@ -110,18 +111,19 @@ def solve_statics(machine: Machine, cases: bool = True) -> Statics:
     """Without ``cases``, a linear machine's load cases are left out."""
     linear, loaded, about = operating(machine)
     held = held_axes(linear)
-    forces = _unit_forces(linear, held)
+    rows, forces = _unit_forces(linear, held)
     keys = [] if loaded or not cases else [f"cases.{name}" for name in machine.model.cases]
     both = solve_loads(linear, np.hstack([machine.case_loads() if keys else machine.loads(()), forces]), keys)
     loaded = loaded or Loaded(*(array[:, : len(keys)] for array in (both.unknowns, both.forces, both.stretch)))
     responses = both.unknowns[:, len(keys) :]
     compliance: dict[str, Floats | None] = dict.fromkeys(machine.probes)
-    flexibility, start = forces.T @ responses, 0
+    stiffness, start = {}, 0
     for name, axes in held.items():
-        own = slice(start, start := start + len(axes))
+        own = responses[:, start : (start := start + len(axes))]
+        matrix = (rows[name] @ own)[list(map("xyz".index, axes))]
+        stiffness[name] = dict(zip(axes, (1 / np.diag(matrix)).tolist(), strict=True))
         if axes == "xyz":
-            compliance[name] = (flexibility[own, own] + flexibility[own, own].T) / 2
-    stiffness = by_direction(held, (1 / np.diag(flexibility)).tolist())
+            compliance[name] = (matrix + matrix.T) / 2
     shares = by_direction(held, strain_shares(linear, responses, forces))
     return Statics(loaded, linear, about, compliance, stiffness, shares, forces, responses, linear is machine)
 
