@@ -19,7 +19,7 @@ from .condensation import condense, with_part_forces
 from .modes import solve_modes
 from .notes import model_notes
 from .part_gains import WORTH_SOLVING, doubling_gains
-from .part_groups import group_shares, grouped, is_taken_as_rigid
+from .part_groups import group_shares, grouped, only_stands_in
 from .results import Mode, Reported
 from .statics import Statics, budget_label, by_direction, solve_statics, strain_shares, whole_and_partial
 from .sweep import on_reduced
@@ -119,8 +119,12 @@ def _budget(machine: Machine, known: Gains | None = None) -> tuple[Budget, Gains
 
     groups = grouped(shares[0] if shares else (), base.model)
     keys = {name: members[0] if len(members) == 1 else name for name, members in groups.items()}
-    for name in filter(is_taken_as_rigid, groups):
-        gains |= dict.fromkeys([name, *groups[name]], np.zeros(len(shares)))
+    stiffnesses = _figures(statics, [])
+    for name, members in groups.items():
+        if only_stands_in(members, base.model, 0.0):
+            given = [sum(each[label] for label in members) / k for each, k in zip(shares, stiffnesses, strict=False)]
+            void = [only_stands_in(members, base.model, each) for each in given + [math.inf] * len(modes)]
+            gains |= {key: np.where(void, 0.0, gains.get(key, 0.0)) for key in {keys[name], *members}}
     ranked = [
         [Share(part, share, gain(part, column)) for part, share in each.items()] if elastic[column] else []
         for column, each in enumerate(shares)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import Error
 from ..machine.options import Options
 from ..model.machine import Model
 from .figures import Figures
@@ -63,29 +63,34 @@ class Comparison(Reported):
 
 
 def compare_levels(model: Model, solve: Callable[[Options], Result], stiffen: float, tolerance: float) -> Comparison:
-    results, errors = _at_every_level(solve, stiffen)
+    results, errors = _at_every_level(solve, stiffen, BEARINGS)
     figures = {name: {level: Figures.of(each) for level, each in levels.items()} for name, levels in results.items()}
     return replace(_compared(model, figures, errors, stiffen, tolerance), results=results)
 
 
-def compare_figures(model: Model, find: Callable[[Options], Figures], stiffen: float, tolerance: float) -> Comparison:
-    """It has no ``results``."""
-    return _compared(model, *_at_every_level(find, stiffen), stiffen, tolerance)
+def compare_figures(
+    model: Model, find: Callable[[Options], Figures], own: str, stiffen: float, tolerance: float
+) -> Comparison:
+    """It includes the caller's ``own`` bearing model, and has no ``results``."""
+    models = BEARINGS if own in BEARINGS else (own, *BEARINGS)
+    return _compared(model, *_at_every_level(find, stiffen, models), stiffen, tolerance)
 
 
-def _at_every_level(solve: Callable[[Options], T], stiffen: float) -> tuple[dict[str, dict[str, T]], dict[str, str]]:
+def _at_every_level(
+    solve: Callable[[Options], T], stiffen: float, models: tuple[str, ...]
+) -> tuple[dict[str, dict[str, T]], dict[str, str]]:
     """By bearing model: what each level gives, or why it cannot be solved."""
     results: dict[str, dict[str, T]] = {}
-    errors: dict[str, InputError] = {}
-    for bearings in reversed(BEARINGS):  # Solid blocks take most memory, so the solver is chosen for them.
+    errors: dict[str, Error] = {}
+    for bearings in reversed(models):  # Solid blocks take most memory, so the solver is chosen for them.
         flexible = Options(bearings=bearings)
         levels = (replace(flexible, rigid=True), flexible, replace(flexible, stiffen=stiffen))
         try:
             results[bearings] = dict(zip(LEVELS, map(solve, levels), strict=True))
-        except InputError as error:  # One rail on single springs is free to roll, but holds on four.
+        except Error as error:  # One rail on single springs is free to roll, but holds on four.
             errors[bearings] = error
     if not results:
-        raise errors[BEARINGS[0]]
+        raise errors[models[0]]
     return dict(reversed(results.items())), {bearings: str(error) for bearings, error in reversed(errors.items())}
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 
@@ -19,14 +20,19 @@ _RIGID = " (taken as rigid)"
 
 def group_of(label: str, model: Model) -> str:
     """The group of a line of the budget, such as "z blocks" for z.block3. Most parts with no like keep their label."""
-    if label in model.bodies and not (label in model.joints and len(model.joints[label].at) == 1):
+    if _is_body(label, model):
         return label
-    return _of_joint(label, model) or _of_body(label, model) or _of_axis(label, model) or label
+    group = _of_joint(label, model) or _of_body(label, model) or _of_axis(label, model) or label
+    return group + _RIGID * only_stands_in([label], model)
 
 
-def is_taken_as_rigid(group: str) -> bool:
-    """Whether its very stiff springs only stand in for no compliance at all, so that doubling them means nothing."""
-    return group.endswith(_RIGID)
+def only_stands_in(labels: Iterable[str], model: Model, compliance: float = math.inf) -> bool:
+    """Whether some parts' very stiff springs stand in for no compliance at all, so that doubling them means nothing.
+
+    A link that is rigid in some directions only does so where the ``compliance`` that it causes (m/N) is that small.
+    """
+    test = any if compliance < 1 / ranges.RIGID else all
+    return all((springs := _rigid_springs(label, model)) and test(springs) for label in labels)
 
 
 def grouped(labels: Iterable[str], model: Model) -> dict[str, list[str]]:
@@ -43,14 +49,20 @@ def group_shares(shares: Mapping[str, float], model: Model) -> dict[str, float]:
     return dict(sorted(sums.items(), key=lambda item: -item[1]))
 
 
-def _of_joint(label: str, model: Model) -> str | None:
+def _is_body(label: str, model: Model) -> bool:
+    return label in model.bodies and not (label in model.joints and len(model.joints[label].at) == 1)
+
+
+def _joint_name(label: str, model: Model) -> str:
     owner, _, number = label.rpartition(".")
-    if (name := owner if number.isdigit() and label not in model.joints else label) not in model.joints:
+    return owner if number.isdigit() and label not in model.joints else label
+
+
+def _of_joint(label: str, model: Model) -> str | None:
+    if (joint := model.joints.get(name := _joint_name(label, model))) is None:
         return None
-    joint = model.joints[name]
     kind = "bearing" if joint.bearing and "bearing" not in name.casefold() else "joint" * (name in model.bodies)
-    group = _unused(f"{name} {kind}{'s' * (len(joint.at) > 1)}", model) if kind else name
-    return group + _RIGID * (joint.bearing is None and _is_rigid(joint, "stiffness", "moment_stiffness"))
+    return _unused(f"{name} {kind}{'s' * (len(joint.at) > 1)}", model) if kind else name
 
 
 def _of_axis(label: str, model: Model) -> str | None:
@@ -60,21 +72,30 @@ def _of_axis(label: str, model: Model) -> str | None:
     counts = {"block": len(blocks_of(axis)), "rail": len(rails_of(axis)), "drive": len(drives_of(axis))}
     word = _OF_DRIVE.get(match["part"], match["part"] or match["kind"])
     plural = ("es" if word.endswith("x") else "s") * (counts[match["kind"]] > 1)
-    index, is_rigid = int(match["number"] or 1) - 1, False
-    if match["kind"] == "drive" and 0 <= index < counts["drive"]:
-        drive = drives_of(axis)[index][1]
-        is_rigid = drive._kind in ("spring", "linear motor") and _is_rigid(drive, "stiffness")
-    elif match["kind"] == "block" and 0 <= index < counts["block"]:
-        block = blocks_of(axis)[index][1].block
-        keys = [key for key in vars(block) if key.endswith("_stiffness")]
-        is_rigid = bool(block.vertical_stiffness) and _is_rigid(block, *keys)
-    return _unused(f"{match['axis']} {word}{plural}", model) + _RIGID * is_rigid
+    return _unused(f"{match['axis']} {word}{plural}", model)
 
 
-def _is_rigid(record: Record, *keys: str) -> bool:
-    """Whether no stiffness is stated, or every one is above that of any real part."""
+def _rigid_springs(label: str, model: Model) -> list[bool]:
+    """For each spring that a link is made of, whether it is rigid. Empty for any other part."""
+    if _is_body(label, model):
+        return []
+    if joint := model.joints.get(_joint_name(label, model)):
+        return [] if joint.bearing else _beyond_range(joint, "stiffness", "moment_stiffness")
+    match = None if _of_body(label, model) else _OF_AXIS.fullmatch(label)
+    if match is None or (axis := model.axes.get(match["axis"])) is None:
+        return []
+    index, drives, blocks = int(match["number"] or 1) - 1, drives_of(axis), blocks_of(axis)
+    if match["kind"] == "drive" and 0 <= index < len(drives) and drives[index][1]._kind in ("spring", "linear motor"):
+        return _beyond_range(drives[index][1], "stiffness")
+    if match["kind"] == "block" and 0 <= index < len(blocks) and (block := blocks[index][1].block).vertical_stiffness:
+        return _beyond_range(block, *(key for key in vars(block) if key.endswith("_stiffness")))
+    return []
+
+
+def _beyond_range(record: Record, *keys: str) -> list[bool]:
+    """Whether each stated stiffness is above that of any real part. With none stated, the link is rigid."""
     stated = ((figure, key) for key in keys for figure in ranges.figures(getattr(record, key)) if figure)
-    return all(figure > ranges.of(record, key).high for figure, key in stated)
+    return [figure > ranges.of(record, key).high for figure, key in stated] or [True]
 
 
 def _of_body(label: str, model: Model) -> str | None:

@@ -243,7 +243,7 @@ def _bond_notes(structure: Structure) -> Iterator[str]:
 def _rail_notes(structure: Structure, flexible: bool) -> Iterator[str]:
     body = structure.name
     if structure.rails:
-        rails = ", ".join(f"{rail.line.name} ({1e3 * (rail.high - rail.low):.4g} mm)" for rail in structure.rails)
+        rails = ", ".join(sorted(f"{r.line.name} ({1e3 * (r.high - r.low):.4g} mm)" for r in structure.rails))
         yield (
             f"Rails are bonded to {body} as solid steel bars: {rails}. "
             "guide.rail gives their ends, and guide.rails = false leaves them out."

@@ -18,7 +18,7 @@ from ..analysis.response import frequency_response
 from ..analysis.servo.drives import servo_of
 from ..analysis.sizing.checks import check_machine
 from ..analysis.solution import solve_machine
-from ..errors import InputError
+from ..errors import Error, InputError
 from ..formats import output
 from ..formats.inputs import Inputs
 from ..machine.machine import Machine
@@ -62,7 +62,7 @@ def write_report(model: Model, path: Path, options: Options, inputs: str) -> Non
     def comparison() -> Comparison | str:
         if options.rigid:
             return "The bodies are taken as rigid."
-        return compare_figures(model, figures, stiffen=1e4, tolerance=0.1)
+        return compare_figures(model, figures, solution.options.bearings, stiffen=1e4, tolerance=0.1)
 
     with machine.on_own_threads(), cache.writing_behind():
         findings = Findings(
@@ -82,6 +82,6 @@ def write_report(model: Model, path: Path, options: Options, inputs: str) -> Non
 def _result_or_reason(analysis: Callable[[], T]) -> T | str:
     try:
         return analysis()
-    except InputError as error:
+    except Error as error:
         cause = _OUR_WORD.sub(lambda word: word[0].capitalize(), error.cause)
         return str(InputError("", cause + f" ({error.key})" * ("." in error.key), error.remedy))

@@ -109,6 +109,12 @@ class Drawing:
         """The parts' meshes with their overlaps emptied, and the junctions between them."""
         return self._junctions(meshes, trim=True) if len(meshes) > 1 else (list(meshes), [])
 
+    @functools.cached_property
+    def bonds(self) -> dict[tuple[int, ...], Bond]:
+        """Those that the model states, by the numbers of their parts and in that order, however it lists them."""
+        names = list(self.body.parts)
+        return dict(sorted((tuple(sorted(map(names.index, bond.parts))), bond) for bond in self.body.bonds))
+
     def stated(self, pieces: Sequence[int]) -> Bond | None:
         """What the model says of the face between two pieces."""
         names = {self.parts[index].name for index in pieces}

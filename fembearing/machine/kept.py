@@ -24,7 +24,7 @@ _KEPT |= {name: getattr(cells, name) for name in ("TET10", "HEX20", "HEX20R")}
 
 def stiffness_inputs(structure: Structure) -> list[object]:
     """All in a body itself that its mesh and its stiffness rest on, beside the contents of its files."""
-    drawing, names = structure.drawing, list(structure.drawing.body.parts)
+    drawing = structure.drawing
     drawn = [
         (
             _without(part, "material", "mass", "temperature_rise", "file", "parts", "bonds"),
@@ -32,7 +32,7 @@ def stiffness_inputs(structure: Structure) -> list[object]:
         )
         for part in (drawing.body, *drawing.body.parts.values())
     ]
-    bonds = [(_without(bond, "parts"), tuple(map(names.index, bond.parts))) for bond in drawing.body.bonds]
+    bonds = [(_without(bond, "parts"), numbers) for numbers, bond in drawing.bonds.items()]
     # A solid with no name takes that of its file, so a pattern may pick others once the file is renamed.
     origins = [getattr(part.geometry, "origin", None) for part in (*drawing.parts, *drawing.riders)]
     solids = [origin and origin.number for origin in origins]

@@ -85,7 +85,7 @@ class Machine:
             for name in self.structures
             if reduced
             and name in flexible
-            and reduced[name].labels != self.structures[name].labels
+            and set(reduced[name].labels) != set(self.structures[name].labels)
             and self.structures[name].rails
         ]
         """The bodies that were reduced without the rails that they now have."""

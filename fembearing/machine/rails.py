@@ -155,7 +155,10 @@ def is_warm(model: Model, name: str) -> bool:
 
 
 def laid(lines: Sequence[RailLine], body: BodyMesh) -> tuple[tuple[Rail, ...], list[str], list[str]]:
-    """The rails that have a seat on a body; the names of those drawn already; and of those that are another's."""
+    """The rails that have a seat on a body; the names of those drawn already; and of those that are another's.
+
+    The rails are in the order of their places, so that the body's mesh does not rest on how the blocks are listed.
+    """
     rails: list[Rail] = []
     drawn, shared = [], []
     for line in lines:
@@ -173,7 +176,7 @@ def laid(lines: Sequence[RailLine], body: BodyMesh) -> tuple[tuple[Rail, ...], l
                 shared.append(line.name)
             elif area_inside(body, rail.seat(reach=surface.snap_distance(body))):
                 rails.append(rail)
-    return tuple(rails), drawn, shared
+    return tuple(sorted(rails, key=lambda rail: rail.seat().centre.round(9).tolist())), drawn, shared
 
 
 def _seat_depth(line: RailLine, body: BodyMesh) -> float | None:

@@ -18,6 +18,7 @@ from ..mesh.bonded import BodyMesh, BondedMesh, as_bonded
 from ..mesh.contact import contact
 from ..mesh.junctions import Junction, distance, joined_groups
 from ..mesh.mesh import Mesh
+from ..model.bond import Bond
 from ..rigid import Inertia
 from . import bonding, lumps, patches, wholeness
 from .drawing import BodyPart, Drawing
@@ -65,8 +66,12 @@ class Structure:
     @property
     def labels(self) -> list[str]:
         """Of all that can give way: the parts, and then the bonds that the model gives a stiffness."""
-        bonds = [f"{self.name}.{'/'.join(bond.parts)}" for bond in self.drawing.body.bonds if bond.stiffness != 0]
+        bonds = [f"{self.name}.{'/'.join(bond.parts)}" for bond in self._giving_bonds]
         return [*(part.label for part in self.parts), *bonds]
+
+    @property
+    def _giving_bonds(self) -> list[Bond]:
+        return [bond for bond in self.drawing.bonds.values() if bond.stiffness != 0]
 
     @functools.cached_property
     def rail_seats(self) -> list[tuple[Rail, int, Patch]]:
@@ -223,7 +228,7 @@ class Structure:
                     junctions.append(Junction((index, number), [((index, number), interface)], None))
         pieces += [part.geometry.outline() for part in self.parts[len(pieces) :]]
         mesh = self._gathered(pieces)
-        stated: dict[object, list[sp.csr_array]] = {b: [] for b in self.drawing.body.bonds if b.stiffness != 0}
+        stated: dict[object, list[sp.csr_array]] = {bond: [] for bond in self._giving_bonds}
         others = [self._clamp(mesh, [port], bonds.PENALTY) for port in clamps]
         # The ground holds both ends of these ties, so they carry nothing. They only make the body one.
         held = dict.fromkeys(self.anchored(junctions).values())

@@ -15,6 +15,8 @@ from typing import Any
 from .. import units
 from ..units import RPM
 
+RIGID = 1e11
+"""No real link is stiffer, in N/m."""
 _HOUR, _DEGREE, _ANY = 3600.0, math.pi / 180, math.inf
 _SIZES = {
     "mm": 1e-3, "µm": 1e-6, "km": 1e3, "h": _HOUR, "rpm": RPM, "°": _DEGREE, "N/µm": 1e6, "GPa": 1e9,
@@ -52,7 +54,7 @@ class Range:
 
 
 def _stiffness(low: float, usual: float = 0.0) -> Range:
-    return Range(low, 1e11, "N/µm", usual, rigid=True)
+    return Range(low, RIGID, "N/µm", usual, rigid=True)
 
 
 def _rating(area: Callable[[Any], float], low: float, high: float) -> Callable[[Any], Range]:

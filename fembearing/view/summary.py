@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..analysis.budget import Share
-from ..analysis.part_groups import group_shares, is_taken_as_rigid
+from ..analysis.part_groups import group_shares, grouped, only_stands_in
 from ..analysis.points import main_point
 from ..analysis.results import CaseResult
 from ..analysis.solution import Result
@@ -23,13 +25,15 @@ def least_gains(solution: Result, point: str) -> dict[str, list[Share]]:
     If the forces stayed as they are, half of the group's share of the compliance would go. By the principle of least
     complementary energy, any shift of the load gains more.
     """
-    return {
-        axis: [
-            Share(name, share, 0.0 if is_taken_as_rigid(name) else share / (2 - share))
-            for name, share in group_shares(shares, solution.model).items()
-        ]
-        for axis, shares in solution._shares[point].items()
-    }
+    model, stiffness = solution.model, solution._stiffnesses(point)
+
+    def ranked(axis: str, shares: dict[str, float]) -> Iterator[Share]:
+        members = grouped(shares, model)
+        for name, share in group_shares(shares, model).items():
+            is_rigid = only_stands_in(members[name], model, share / stiffness[axis])
+            yield Share(name, share, 0.0 if is_rigid else share / (2 - share))
+
+    return {axis: list(ranked(axis, shares)) for axis, shares in solution._shares[point].items()}
 
 
 def least(solution: Result) -> str:

@@ -140,6 +140,23 @@ def test_no_name_and_no_mass_has_a_body_meshed_or_factorised_again(folder, work,
     assert work == ["stand", "factor"]
 
 
+def test_the_order_of_blocks_and_bonds_has_no_body_prepared_again(folder, work, monkeypatch):
+    places = [(x, y, 0.028) for x in (-0.06, 0.06) for y in (-0.03, 0.03)]
+    bonds = [{"parts": ("post", "arm"), "stiffness": 1e12}, {"parts": ("arm", "lug"), "stiffness": 3e11}]
+    lug = {"add": {"centre": (-0.12, 0, -0.05), "size": (0.04, 0.1, 0.02)}}
+    model = bracket().changed({"bodies.frame.parts.lug": lug, "bodies.frame.bonds": bonds, "axes.x.guide.at": places})
+    model = model.changed({"points.lug": {"body": "frame", "at": (-0.12, 0, -0.06), "mass": 20}})
+    first = fb.solve(model)
+    work.clear()
+    swapped = [bond | {"parts": bond["parts"][::-1]} for bond in reversed(bonds)]
+    result = fb.solve(other := model.changed({"axes.x.guide.at": places[::-1], "bodies.frame.bonds": swapped}))
+    assert not work
+    assert_same(result, afresh(other, monkeypatch))
+    before, after = first.budget["tool"]["y"], result.budget["tool"]["y"]
+    assert (after["x.rail1"], after["x.rail2"]) == pytest.approx((before["x.rail2"], before["x.rail1"]), rel=1e-5)
+    assert result.budget["lug"]["z"]["frame.lug/arm"] == pytest.approx(first.budget["lug"]["z"]["frame.arm/lug"])
+
+
 @pytest.mark.parametrize("word", ["off", "0", "False"])
 def test_nothing_is_kept_if_the_cache_is_off(word, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)

@@ -202,6 +202,23 @@ def test_a_bond_that_gives_way_is_marked_and_stiffens_with_its_body(tmp_path):
     assert "With rigid bodies: Not used: bodies.arm.bonds" in str(fb.compare(model))
 
 
+@pytest.mark.parametrize("bearings", ["linearised", "nonlinear"])
+def test_the_page_compares_its_own_bearing_model_too(tmp_path, bearings):
+    plate = {"add": {"centre": (0, 0, 0.01), "size": (0.2, 0.2, 0.02)}, "material": "steel", "mesh_size": 0.1}
+    guide = {"block": "HGH15CA", "at": [(x, y, 0) for x in (-0.06, 0.06) for y in (-0.07, 0.07)]}
+    drive = {"at": (0, 0, 0), "stiffness": 1e8}
+    model = fb.Model(
+        bodies={"table": plate},
+        axes={"x": {"moving": "table", "travel": "x", "normal": "z", "guide": guide, "drive": drive}},
+        points={"tool": {"body": "table", "at": (0, 0, 0.02)}},
+    )
+    fb.report(model, tmp_path / "page.html", bearings=bearings)
+    table = (tmp_path / "page.html").read_text(encoding="utf-8").split(f"Bearings: {bearings}<")[1]
+    row = table.split("stiffness at tool in z")[1].split("</tr>")[0]
+    expected = [1e-6 / fb.solve(model, bearings=bearings, rigid=r).compliance["tool"][2, 2] for r in (True, False)]
+    assert list(map(float, re.findall(r">([\d.]+)<", row)[:2])) == pytest.approx(expected, rel=2e-3)
+
+
 def test_a_report_says_what_it_could_not_work_out(tmp_path):
     fb.report(fb.Model(bodies={"b": fb.plate(1, 1, 1, mesh_size=1)}), tmp_path / "free.html")
     assert "<p>The model has no axis" in (tmp_path / "free.html").read_text(encoding="utf-8")

@@ -217,3 +217,16 @@ def test_a_block_with_any_real_stiffness_is_not_taken_as_rigid():
     hard = {f"axes.x.guide.block.{way}_stiffness": 1e15 for way in ("vertical", "lateral")}
     assert group_of("x.block1", model.changed(hard)) == "x blocks (taken as rigid)"
     assert group_of("x.block1", model.changed(hard | {"axes.x.guide.block.roll_stiffness": 5e3})) == "x blocks"
+
+
+def test_a_link_is_offered_as_a_change_only_in_the_directions_in_which_it_is_real():
+    model = fb.Model(
+        bodies={"box": {"mass": 10, "centre": (0, 0, 0), "inertia": (0.1, 0.1, 0.1)}},
+        joints={"pad": {"body": "box", "at": (0, 0, 0), "stiffness": (1e14, 1e14, 2e7), "moment_stiffness": [1e5] * 3}},
+        points={"p": {"body": "box", "at": (0, 0.1, 0)}, "q": {"body": "box", "at": (0, 0, 0)}},
+    )
+    budget = fb.budget(model)
+    for ranked in (budget.groups, budget.points):
+        gains = {point: [shares[0].gain for shares in by_axis.values()] for point, by_axis in ranked.items()}
+        assert gains == {"p": pytest.approx([1, 0, 1]), "q": pytest.approx([0, 0, 1])}
+    assert re.search(r"x +pad 100 % \(\+100 %\)\n +y +pad 100 %\n", str(fb.solve(model)))
