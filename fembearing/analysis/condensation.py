@@ -63,11 +63,20 @@ def condense(machine: Machine, modes: int | None, keep: bool = True, strict: boo
         if missing is None:
             break
         if not missing:
-            on_each(list(originals.values()) if keep else [], condensed.keep)
+            if keep:
+                keep_bases(small)
             return small
         with machine.stage("refining the modes"):
             _refine([originals[name] for name in missing], missing)
     return machine
+
+
+@cache.writing_behind()
+def keep_bases(machine: Machine) -> None:
+    """Put those of a condensed machine in the cache."""
+    on_each(
+        [body.meshed.original for body in machine.bodies.values() if isinstance(body, CondensedBody)], condensed.keep
+    )
 
 
 def with_part_forces(machine: Machine, shapes: Floats, wanted: Callable[[str], Bools]) -> Machine:

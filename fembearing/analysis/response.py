@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..machine.machine import Machine
+from .condensation import keep_bases
 from .notes import model_notes
 from .presentation import PathLike
 from .response_range import ResponseRange, rounded_up
@@ -110,11 +111,13 @@ def ritz_model(reach: ResponseRange, extend: bool) -> tuple[RitzModel | Controll
         whole = machine.system.size <= WHOLE and not machine.meshed
         if not reach.extend(rounded_up(1.25 * worst if whole else min(1.25 * worst, 2 * highest))):
             note = f"A resonance near or above {highest:g} Hz may be worse than those found."
-            return projected, highest, [*notes, f"{note} The command response looks further with --up-to."]
+            notes.append(f"{note} The command response looks further with --up-to.")
+            break
         if reach.highest_served(squares) < (highest := reach.highest or highest) and not whole:
             del projected, shapes
             machine, squares, shapes, _ = reach.modes()
             projected = kind(machine, squares, shapes)
+    keep_bases(machine)
     return projected, highest, notes
 
 

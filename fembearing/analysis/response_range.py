@@ -37,6 +37,7 @@ class ResponseRange:
         self._bodies = [ModeCounts(body) for body in machine.bodies.values() if isinstance(body, MeshedBody)]
         self._demand, self._most, self._planned = replace(machine.demand(), modes=_MOST, projected=loads), _MOST, _MOST
         self._count, self._machine = _FIRST, machine
+        self._latest: tuple[int, Machine] | None = None
         if not self._bodies:
             return
         self._most = max(_FIRST, self._memory_plan.most_modes(self._demand))
@@ -47,9 +48,11 @@ class ResponseRange:
         self._memory_plan.reserve(replace(self._demand, modes=self._planned))
 
     def linear(self, count: int | None = None) -> Machine:
-        """The machine for small motions, in a form that serves for so many modes."""
-        small = condense(self._machine, count or self._count, strict=True)
-        return self._exact if small is self._machine else operating(small)[0]
+        """The machine for small motions, in a form that serves for so many modes. Its bases are not kept."""
+        if self._latest is None or self._latest[0] != (count or self._count):
+            small = condense(self._machine, count or self._count, keep=False, strict=True)
+            self._latest = count or self._count, self._exact if small is self._machine else operating(small)[0]
+        return self._latest[1]
 
     @functools.cached_property
     def _exact(self) -> Machine:

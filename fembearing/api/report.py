@@ -49,8 +49,7 @@ def write_report(model: Model, path: Path, options: Options, inputs: str) -> Non
     check_output(path, PAGES, files := Inputs(model))
     store = new_store()
     machine = Machine(model, options, store)
-    solution = solve_machine(machine)
-
+    solution = solve_machine(machine, keep=False)  # The response enlarges the bases, and then keeps them.
     variants = Variants()
 
     def figures(level: Options) -> Figures:

@@ -76,7 +76,10 @@ class MemoryPlan:
 
     def most_modes(self, demand: Workload) -> int:
         """How many of the demand's modes would fit."""
-        return self._most_modes(self._plan(demand), memory.available_for(math.inf)) if self._requests else demand.modes
+        if not self._requests:
+            return demand.modes
+        plan = self._plan(demand)
+        return self._most_modes(plan, memory.available_for(plan.least(self._solver, math.inf)))
 
     def _plan(self, demand: Workload) -> SolverPlan:
         from ..fem.solver_plan import SolverPlan, solver_cost

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Container
 from dataclasses import dataclass, field
@@ -40,6 +41,7 @@ class Grid:
     hidden_rows: list[int] = field(default_factory=list)
 
 
+@functools.lru_cache(maxsize=2048)
 def heading(cell: str) -> tuple[str, str]:
     """A column's name, folded, and the unit in its brackets."""
     match = re.fullmatch(r"([^][]*?)\s*(?:\[(.*)\]|\((.*)\))?", " ".join(cell[:200].split()))
@@ -53,9 +55,9 @@ def folded(name: str) -> str:
 
 def best_header(lines: list[Line], known: Container[str]) -> tuple[tuple[int, ...], int]:
     """The score and the index of the row most like a header. A score starts with the count of known columns."""
-    scores = []
+    scores, is_known = [], functools.cache(known.__contains__)
     for index, (_, cells) in enumerate(lines[:PREAMBLE]):
         names, units = zip(*map(heading, cells[:1000]), strict=True) if cells else ((), ())
-        scores.append((sum(name in known for name in set(names)), sum(map(bool, units)), sum(map(bool, names)), -index))
+        scores.append((sum(map(is_known, set(names))), sum(map(bool, units)), sum(map(bool, names)), -index))
     best = max(scores, default=(0, 0, 0, 0))
     return best, -best[-1]

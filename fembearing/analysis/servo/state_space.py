@@ -12,6 +12,7 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...machine.actuators import can_be_driven, drive_links, stated_controls, with_actuators
 from ...machine.machine import Machine
+from ..condensation import keep_bases
 from ..notes import model_notes
 from ..presentation import PathLike
 from ..response_range import ResponseRange
@@ -71,6 +72,7 @@ def plant_of(
     if highest is None:
         reach.extend(_USUAL_LIMIT)
     linear, squares, shapes, _ = reach.modes()
+    keep_bases(linear)
     limit = float(np.sqrt(squares.max()) / (2 * np.pi)) if machine.meshed else 30e3
     return Plant(linear, squares, shapes, point), limit
 
