@@ -71,9 +71,9 @@ def compare_levels(model: Model, solve: Callable[[Options], Result], stiffen: fl
 def compare_figures(
     model: Model, find: Callable[[Options], Figures], own: str, stiffen: float, tolerance: float
 ) -> Comparison:
-    """It includes the caller's ``own`` bearing model, and has no ``results``."""
+    """Its verdict is on the caller's ``own`` bearing model. It has no ``results``."""
     models = BEARINGS if own in BEARINGS else (own, *BEARINGS)
-    return _compared(model, *_at_every_level(find, stiffen, models), stiffen, tolerance)
+    return _compared(model, *_at_every_level(find, stiffen, models), stiffen, tolerance, own)
 
 
 def _at_every_level(
@@ -95,10 +95,16 @@ def _at_every_level(
 
 
 def _compared(
-    model: Model, figures: dict[str, dict[str, Figures]], skipped: dict[str, str], stiffen: float, tolerance: float
+    model: Model,
+    figures: dict[str, dict[str, Figures]],
+    skipped: dict[str, str],
+    stiffen: float,
+    tolerance: float,
+    own: str = "",
 ) -> Comparison:
     rows = {bearings: _rows(levels) for bearings, levels in figures.items()}
-    enough, verdict = _verdict(model, rows, tolerance, main_point(next(iter(figures.values()))["flexible"].stiffness))
+    judged = {own: rows[own]} if own in rows else rows
+    enough, verdict = _verdict(model, judged, tolerance, main_point(next(iter(figures.values()))["flexible"].stiffness))
     return Comparison(model, stiffen, tolerance, enough, verdict, rows, skipped, {})
 
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import rigid, wording
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..fem.reduction import ALLOWED
 from ..machine.machine import Machine
@@ -29,6 +29,8 @@ _BENT = 0.8
 """The share of a mode's strain energy that earns a body a place in its name."""
 _BLAMED = 0.2
 """An axis with less of a mode's strain energy is not what gives way, though its carriage moves."""
+_IN_RIGID, _NOT_REAL = 0.8, "(on what is taken as rigid)"
+"""With this share of its strain energy in such springs, a mode's frequency means nothing."""
 _TILT = np.radians(20)
 """A direction within this of the vertical, or of the horizontal, counts as that."""
 
@@ -91,7 +93,17 @@ def _named(
                 moving = (parts[6 * number : 6 * number + 6, index] ** 2).sum()
                 shares[name, "flexing"] = max(0.0, abs(energies[name][index]) - moving)
         modes.append(_mode(float(np.sqrt(square) / (2 * np.pi)), shares, words, several=len(machine.bodies) > 1))
-    return _with_culprits(machine, modes, shapes, momenta)
+    named = zip(modes, _with_culprits(machine, modes, shapes, momenta), are_real(machine, squares, shapes), strict=True)
+    return [mode if is_real else replace(plain, name=f"{plain.name} {_NOT_REAL}") for plain, mode, is_real in named]
+
+
+def are_real(machine: Machine, squares: Floats, shapes: Floats) -> Bools:
+    """For modes of unit modal mass: whether they strain more than the springs that stand in for rigid links."""
+    rows = [link.rigid_rows() for link in machine.network.links.values()]
+    if not any(each.any() for each in rows):
+        return np.ones(len(squares), dtype=bool)
+    stretch = (machine.system.springs @ shapes)[np.concatenate(rows)]
+    return np.asarray((squares == 0) | ((stretch**2).sum(axis=0) < _IN_RIGID * squares))
 
 
 def _motion_parts(machine: Machine, momenta: Floats) -> tuple[list[tuple[str, str]], Floats]:

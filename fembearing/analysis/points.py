@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 
 def likeliest_first(names: Iterable[str]) -> list[str]:
-    """Points that are read against another; then "tool", those with that in their names, and the rest in order."""
+    """Points that are read against another; then "tool", names with that word, with its letters, and the rest."""
 
     def rank(name: str) -> tuple[bool, ...]:
-        return "/" not in name, name.casefold().partition("/")[0] != "tool", "tool" not in name.casefold()
+        folded = name.casefold()
+        words = re.findall("[a-z]+", folded)
+        return "/" not in name, folded.partition("/")[0] != "tool", "tool" not in words, "tool" not in folded
 
     return sorted(names, key=rank)
 

@@ -17,6 +17,7 @@ from ..machine.machine import Machine
 from ..machine.options import MOST_MODES
 from ..solvers.eigen import lowest_modes
 from .condensation import condense
+from .ritz_model import resonant
 from .statics import operating
 
 _REACH = 2.0
@@ -59,14 +60,15 @@ class ResponseRange:
         return operating(self._machine)[0]
 
     def modes(self) -> tuple[Machine, Floats, Floats, float]:
-        """The `linear` machine, ω², shapes, and the highest frequency: by default, a quarter above the sixth mode."""
+        """The `linear` machine, ω², shapes, and the highest frequency: by default, a quarter past six real modes."""
         count = self._count
         while True:
             system = (machine := self.linear(count)).system
             with machine.stage(f"finding {count} modes"):
                 squares, shapes = lowest_modes(system, count)
             natural = np.sqrt(squares) / (2 * np.pi)
-            highest = self.highest = self.highest or float(f"{1.25 * natural[:6][-1]:.2g}")
+            real = natural[resonant(machine, squares, shapes)]
+            highest = self.highest = self.highest or float(f"{1.25 * (real if len(real) else natural)[:6][-1]:.2g}")
             if len(natural) < count or natural[-1] >= (top := _REACH * highest):
                 self._count = min(self._most, 2 * count)
                 return machine, squares, shapes, highest

@@ -24,6 +24,7 @@ from ..solvers import threads
 from ..solvers.memory import column_runs
 from ..solvers.receptance import Receptance
 from ..solvers.rows import Rows, Stack
+from .modes import are_real
 from .statics import probe_loads
 
 ASSUMED_DAMPING = 0.02
@@ -171,12 +172,18 @@ def physical(squares: Floats) -> Bools:
     return np.asarray(squares < min(1e8 * squares.min(), (2 * np.pi * _HIGHEST) ** 2))
 
 
+def resonant(machine: Machine, squares: Floats, shapes: Floats) -> Bools:
+    """The modes that a default range may reach for."""
+    return physical(squares) & are_real(machine, squares, shapes)
+
+
 class RitzModel:
     """The machine on its Ritz basis, in coordinates of unit mass, with the diagonal stiffness ``squares``."""
 
     def __init__(self, machine: Machine, squares: Floats, shapes: Floats) -> None:
         probes = probe_loads(machine)[1]
         self.squares, vectors, causes = ritz_vectors(machine, squares, shapes, probes)
+        self._resonant = resonant(machine, self.squares, vectors)
         viscous, loss, self.assumed = damping_of(machine, self.squares, vectors, causes)
         self._coupled, self._receptance = (
             has_damping(machine),
@@ -185,7 +192,7 @@ class RitzModel:
 
     def worst_resonance(self) -> float:
         """The highest frequency (Hz) at which some probe has its greatest compliance in some direction."""
-        natural = np.append(0, np.sqrt(self.squares[physical(self.squares)]) / (2 * np.pi))
+        natural = np.append(0, np.sqrt(self.squares[self._resonant]) / (2 * np.pi))
         rough = np.abs(self._receptance.uncoupled(2 * np.pi * natural).diagonal(axis1=1, axis2=2))
         natural = natural[(rough >= _MAY_BE_WORST * rough.max(axis=0)).any(axis=1)]
         return float(natural[np.abs(self.at(natural).diagonal(axis1=1, axis2=2)).argmax(axis=0)].max())

@@ -29,8 +29,8 @@ from .packing import Known
 _GIGABYTES = 5.0
 _OURS = re.compile(r"[0-9a-f]{40}-[a-z]+\.fbc(\.[0-9a-f]{32})?")
 """Nothing else in the folder is ever counted or removed."""
-_ABANDONED = 3600.0
-"""Seconds after which an unfinished entry is taken to have lost its process."""
+_ABANDONED = 300.0
+"""Seconds without a write, after which an unfinished entry is taken to have lost its process."""
 _behind: dict[int, list[threading.Thread]] = {}
 
 
@@ -157,15 +157,15 @@ def _trim_once(place: Path, limit: float) -> None:
 
 
 def _trim(place: Path, limit: float) -> None:
-    """Remove the entries that have gone unused for longest, until the rest fit."""
+    """Remove the entries that have gone unused for longest, until the rest fit. Unfinished ones count too."""
     found = []
     for path in (path for path in place.iterdir() if _OURS.fullmatch(path.name)):
         with contextlib.suppress(OSError):
             status = path.stat()
-            if path.suffix == ".fbc":
-                found.append((status.st_mtime, status.st_size, path))
-            elif time.time() - status.st_mtime > _ABANDONED:
+            if path.suffix != ".fbc" and time.time() - status.st_mtime > _ABANDONED:
                 path.unlink()
+            else:
+                found.append((status.st_mtime, status.st_size, path))
     total = sum(size for _, size, _ in found)
     for _, size, path in sorted(found):
         if total <= limit:

@@ -16,6 +16,7 @@ from ..arrays import Bools, Floats
 from ..components.elements import Elements
 from ..fem.region import COEFFICIENTS, Region
 from ..model.geometry import Patch
+from ..model.ranges import RIGID
 from ..model.readers import Vector
 from ..model.record import canonical
 
@@ -169,6 +170,10 @@ class Link:
     def rigid_root(self) -> Floats:
         """``root`` for the rigid motion of the moving body at the link's centre, the fixed body at rest."""
         return self.root @ _first_body_motion(self.ports)
+
+    def rigid_rows(self) -> Bools:
+        """The rows of ``root`` that are stiffer than any real part, and so stand in for no compliance at all."""
+        return np.asarray((self.rigid_root() ** 2).sum(axis=1) > 0.99 * RIGID)
 
     def stiffness(self) -> Floats:
         """The 6 × 6 stiffness about the link's centre, in the global frame, between rigid bodies."""

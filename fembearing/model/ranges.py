@@ -16,7 +16,7 @@ from .. import units
 from ..units import RPM
 
 RIGID = 1e11
-"""No real link is stiffer, in N/m."""
+"""No real link is stiffer, in N/m or in N m/rad."""
 _HOUR, _DEGREE, _ANY = 3600.0, math.pi / 180, math.inf
 _SIZES = {
     "mm": 1e-3, "µm": 1e-6, "km": 1e3, "h": _HOUR, "rpm": RPM, "°": _DEGREE, "N/µm": 1e6, "GPa": 1e9,
@@ -108,7 +108,7 @@ ELEMENT, _FIT = Range(2e-4, 1, "mm"), Range(0, 5e-3, "µm")
 _FORCE, _MOMENT = Range(0, 2e7, "N", usual=100), Range(0, 2e7, "N m", usual=10)
 _PRELOAD, _TORQUE = Range(0.05, 2e6, "N", usual=100), Range(1e-6, 2e4, "N m", usual=0.01)
 _MASS, _INERTIA = Range(1e-4, 5e5, "kg", usual=10), Range(0, 1e8, "kg m²", usual=1e-3)
-_TWISTING = Range(1e-2, 1e11, "N m/rad", usual=100, rigid=True)
+_TWISTING = Range(1e-2, RIGID, "N m/rad", usual=100, rigid=True)
 _DAMPING, _RISE, _TILT = Range(0, 1e9, "N s/m", usual=100), Range(0, 200, "K"), Range(0, 0.01, "µm/m")
 _DENSITY, _MODULUS = Range(20, 25_000, "kg/m³"), Range(2e7, 1.3e12, "GPa", rigid=True)
 LIFE, _TURNS = Range(50 * _HOUR, 1e7 * _HOUR, "h", whole=True), Range(1e3, 1e14, whole=True)

@@ -14,6 +14,7 @@ from ..analysis.chatter import Chatter
 from ..analysis.comparison import Comparison
 from ..analysis.response import Response
 from ..analysis.servo.drives import Servo
+from ..analysis.servo.receptance import ONLY_HERE
 from ..analysis.sizing.checks import Sizing
 from ..analysis.solution import Result
 from ..model.machine import materials_of, shaped_parts
@@ -23,7 +24,7 @@ from ..model.unused import records
 from .chatter import chatter_section
 from .markup import folded, listed, remark, shown
 from .notes import warnings_and_routine
-from .report_overview import overview
+from .report_overview import overview, verdict
 from .report_sections import cases_section, checks_section, comparison_section, stiffness_section, vibration_section
 from .servo import servo_section, unstable_banner
 from .solution import body_table, bond_table, level_words, part_table, solid_table
@@ -59,7 +60,10 @@ class Findings:
 def page(findings: Findings) -> str:
     solution, name = findings.solution, html.escape(findings.solution.model.name or "Machine")
     results = solution, findings.budget, findings.checks, findings.response, findings.servo, findings.chatter
-    warnings, routine = warnings_and_routine(note for each in results for note in getattr(each, "notes", []))
+    notes = [note for each in results for note in getattr(each, "notes", [])]
+    tries_stroke = isinstance(findings.servo, Servo)
+    warnings, routine = warnings_and_routine(note for note in notes if not (tries_stroke and note.endswith(ONLY_HERE)))
+    banner = unstable_banner(findings.servo)
     assumptions = (_OF_BLOCKS,) * bool(solution.model.axes) + _ASSUMPTIONS + _OF_MESHES * bool(solution.meshes)
     sections = {
         "What gives way": stiffness_section(solution, findings.budget),
@@ -83,7 +87,8 @@ def page(findings: Findings) -> str:
 <title>{name}</title><link rel="icon" href="data:,">
 <style>{_files("style.css", "report.css")}</style></head>
 <body><header><h1>{name}</h1><p class="soft">{html.escape(level)}</p></header>
-{unstable_banner(findings.servo)}{overview(solution, findings.budget, findings.checks, warnings)}
+{banner}{verdict(findings.checks, len(warnings), is_second=bool(banner))}
+{overview(solution, findings.budget, findings.response, warnings)}
 {body}
 {remark(f"Made by fembearing {__version__}.")}
 <script>{_files("viewer.js", "report.js")}</script></body></html>

@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from .. import wording
+from ..analysis.part_groups import only_stands_in
 from ..analysis.points import main_point
 from ..analysis.results import CaseResult
 from ..analysis.solution import Result
 from ..analysis.structures import BondResult
 from ..fem.section import SectionProperties
 from ..machine.properties import DriveResult
+from ..model.ranges import RIGID
 from ..units import RPM
 from .notes import warnings_and_routine
 from .summary import case_table, gives_way_table, lowest_count
@@ -109,7 +111,13 @@ def bond_table(solution: Result) -> Table:
 def stiffness_figures(solution: Result, point: str, digits: int = 4) -> list[str]:
     """In N/µm, along x, y and z."""
     held = solution._stiffnesses(point)
-    return [number(1e-6 * held[axis], digits) if axis in held else "free" for axis in "xyz"]
+
+    def figure(axis: str) -> str:
+        most = list(solution._shares[point][axis])[:1]
+        is_rigid = held[axis] >= 0.99 * RIGID and only_stands_in(most, solution.model, 0.0)
+        return "rigid" if is_rigid else number(1e-6 * held[axis], digits)
+
+    return [figure(axis) if axis in held else "free" for axis in "xyz"]
 
 
 def stiffness_table(solution: Result) -> Table:

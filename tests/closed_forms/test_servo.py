@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -260,3 +261,16 @@ def test_the_two_axes_of_a_gantry_are_mapped_together():
     mapped = fb.stroke_map(both, "x", count=2).stiffness["tool"]
     at_end = fb.solve(both.changed({"axes.x.position": 0.3, "axes.far.position": -0.3}))
     assert mapped[1] == pytest.approx(1 / at_end.compliance["tool"].diagonal())
+
+
+def test_loops_with_no_integral_are_on_the_report_s_first_screen(tmp_path):
+    model = screw(20).changed({"axes.x.drive.control.integral_time": None, "axes.x.drive.control.feedback": "motor"})
+    loop, held = 20 * 0.15 * (2 * np.pi / 0.01) ** 2, 1 / fb.solve(model).compliance["tool"][0, 0]
+    fb.report(model, tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    first = re.sub("(<[^>]*>)+", " ", page.split('class="headline"')[1].split("<section>")[0])
+    assert f"loops closed {1e-6 / (1 / loop + 1 / held):.3g} " in first and f"motors held {1e-6 * held:.3g} " in first
+    assert f"give way at {1e-6 * loop:.3g} N/µm" in first
+    assert "In x the servo loops give way" in first and "screw" not in first.split("First resonance")[0]
+    assert "checked only at this position" not in page
+    assert any("checked only at this position" in note for note in fb.response(model).notes)

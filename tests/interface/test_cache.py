@@ -208,6 +208,15 @@ def test_a_folder_that_cannot_be_written_costs_only_time(folder, model, monkeypa
     assert folder.read_text() == "a file is in its place"
 
 
+def test_what_a_killed_writer_left_counts_towards_the_limit(folder, monkeypatch):
+    monkeypatch.setenv("FEMBEARING_CACHE_GB", "0.003")
+    folder.mkdir()
+    (draft := folder / f"{'a' * 40}-factor.fbc.{'b' * 32}").write_bytes(bytes(2_500_000))
+    os.utime(draft, (draft.stat().st_mtime - 10,) * 2)
+    (shelf := cache.Shelf("key")).put("mesh", np.zeros(110_000), {})
+    assert shelf.has("mesh") and not draft.exists()
+
+
 def test_the_entries_that_were_used_longest_ago_make_room(folder, monkeypatch):
     monkeypatch.setenv("FEMBEARING_CACHE_GB", "0.003")
     folder.mkdir()

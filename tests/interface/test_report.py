@@ -213,7 +213,8 @@ def test_the_page_compares_its_own_bearing_model_too(tmp_path, bearings):
         points={"tool": {"body": "table", "at": (0, 0, 0.02)}},
     )
     fb.report(model, tmp_path / "page.html", bearings=bearings)
-    table = (tmp_path / "page.html").read_text(encoding="utf-8").split(f"Bearings: {bearings}<")[1]
+    verdict, table = (tmp_path / "page.html").read_text(encoding="utf-8").split(f"Bearings: {bearings}<")
+    assert f"({bearings})." in verdict
     row = table.split("stiffness at tool in z")[1].split("</tr>")[0]
     expected = [1e-6 / fb.solve(model, bearings=bearings, rigid=r).compliance["tool"][2, 2] for r in (True, False)]
     assert list(map(float, re.findall(r">([\d.]+)<", row)[:2])) == pytest.approx(expected, rel=2e-3)

@@ -230,3 +230,16 @@ def test_a_link_is_offered_as_a_change_only_in_the_directions_in_which_it_is_rea
         gains = {point: [shares[0].gain for shares in by_axis.values()] for point, by_axis in ranked.items()}
         assert gains == {"p": pytest.approx([1, 0, 1]), "q": pytest.approx([0, 0, 1])}
     assert re.search(r"x +pad 100 % \(\+100 %\)\n +y +pad 100 %\n", str(fb.solve(model)))
+
+
+def test_rigid_links_set_neither_a_figure_nor_the_range_of_a_response():
+    pad = {"body": "box", "at": (0, 0, 0), "stiffness": (2e12, 2e12, 2e7), "moment_stiffness": [1e12] * 3}
+    model = fb.Model(
+        bodies={"box": {"mass": 500, "centre": (0, 0, 0), "inertia": (90, 80, 70)}},
+        joints={"pad": pad},
+        points={"toolchanger": {"body": "box", "at": (0, 0, 0)}, "tool_tip": {"body": "box", "at": (0, 0, 0)}},
+    )
+    result = fb.solve(model)
+    assert [mode.name.endswith("taken as rigid)") for mode in result.modes] == [False] + [True] * 5
+    assert re.search(r"tool_tip +rigid +rigid +20.00\n", str(result)) and "What gives way at tool_tip" in str(result)
+    assert fb.response(model).limit == pytest.approx(1.25 * np.sqrt(2e7 / 500) / (2 * np.pi), rel=0.02)

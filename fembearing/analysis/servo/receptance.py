@@ -13,6 +13,7 @@ from ...machine.machine import Machine
 from .loops import Closed, Loops, controllers_of, instability
 from .plant import Plant
 
+ONLY_HERE = "stability is checked only at this position. The command servo tries the stroke."
 _AT_REST = 1e-7
 """An angular frequency that stands for none, at which an integrator's gain is still a number."""
 
@@ -47,5 +48,4 @@ class ControlledModel:
 def loop_notes(machine: Machine) -> list[str]:
     """For a result that has the loops closed, at the model's own positions."""
     moving = [name for name, each in machine.network.actuators.items() if machine.model.axes[each.link.owner].stroke]
-    note = f"{', '.join(moving)}: stability is checked only at this position. The command servo tries the stroke."
-    return [note] * bool(moving)
+    return [f"{', '.join(moving)}: {ONLY_HERE}"] * bool(moving)

@@ -137,9 +137,15 @@ def _axial_root(rates: list[float]) -> Floats:
 
 def _notes(model: Model, axis: Axis, drive: Drive) -> Iterator[str]:
     """What a drive's stiffness and modes leave out."""
-    if drive.control and drive.control._has_gains:
+    if (control := drive.control) and control.position_gain and control.velocity_gain and not control.integral_time:
+        hold = control.position_gain * control.velocity_gain / (drive._chain.motor_arm if drive._chain else 1) ** 2
+        yield (
+            f"{HELD} its loops, which have no integral_time and so give way at {1e-6 * hold:.3g} N/µm along the "
+            "travel. The commands servo, response and chatter close them."
+        )
+    elif control and control._has_gains:
         yield f"{HELD} its control: servo, response and chatter close its loops, which may give way far more."
-    elif drive.control:
+    elif control:
         yield f"{HELD} its control, which lacks a gain. The command servo proposes that."
     if drive.viscous_friction:
         yield f"{HELD} its viscous_friction, which acts only where its loops are closed."
