@@ -37,35 +37,28 @@ class Assembler:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        count, (cells, nodes) = len(mesh.points), mesh.cells.shape
-        starts = np.arange(0, cells * nodes + 1, nodes, dtype=np.int32)
-        incidence = sp.csr_array((np.ones(cells * nodes, dtype=bool), mesh.cells.ravel().astype(np.int32), starts))
-        pattern = sp.csr_array((incidence.T.tocsr() @ incidence).T)  # Converting the transpose sorts the columns.
-        self._indices, self._indptr = pattern.indices, pattern.indptr
-        numbered = sp.csr_array((np.arange(pattern.nnz, dtype=np.int32), self._indices, self._indptr), (count, count))
-
-        def slots_of(run: slice) -> Ints:
-            cell_nodes = mesh.cells[run].astype(np.int32)
-            return np.asarray(
-                numbered[np.repeat(cell_nodes, nodes, axis=1).ravel(), np.tile(cell_nodes, nodes).ravel()]
-            )
-
-        def place(run: slice) -> _Run:
-            slots, local = np.unique(slots_of(run), return_inverse=True)
-            return _Run(run, slots, local.astype(np.int32), np.empty(len(slots), dtype=bool))
-
+        self._indices, self._indptr, pairs, starts = _pattern(mesh)
+        each_cell = mesh.cells.shape[1] ** 2
         self._copies: tuple[Ints, sp.csr_array] | None = None
         """One cell of each shape, and the matrix that sums their integrals into the pattern."""
-        if (congruent := _congruent(mesh)) is None:
-            self._runs, untouched = threads.each(place, mesh.chunks()), np.ones(pattern.nnz, dtype=bool)
-            for run in self._runs:
-                run.first[:], untouched[run.slots] = untouched[run.slots], False
+        if congruent := _congruent(mesh):
+            originals, shape_of = congruent
+            columns = each_cell * shape_of.astype(np.int32)[:, None] + np.arange(each_cell, dtype=np.int32)
+            weights = np.ones(len(pairs)) if mesh.fill is None else mesh.fill[pairs // each_cell]
+            shape = len(self._indices), len(originals) * each_cell
+            self._copies = originals, sp.csr_array((weights, columns.take(pairs), starts), shape)
             return
-        originals, shape_of = congruent
-        sums = self._gather(np.concatenate(threads.each(slots_of, mesh.chunks())), slice(None)).tocsr()
-        columns = (nodes**2 * shape_of.astype(np.int32)[:, None] + np.arange(nodes**2, dtype=np.int32)).ravel()
-        shape = pattern.nnz, len(originals) * nodes**2
-        self._copies = originals, sp.csr_array((sums.data, columns[sums.indices], sums.indptr), shape)
+        slots_of = np.empty((len(mesh.cells), each_cell), dtype=np.int32)
+        slots_of.reshape(-1)[pairs] = np.repeat(np.arange(len(self._indices), dtype=np.int32), np.diff(starts))
+        del pairs
+
+        def place(run: slice) -> _Run:
+            slots, local = np.unique(slots_of[run].ravel(), return_inverse=True)
+            return _Run(run, slots, local.astype(np.int32), np.empty(len(slots), dtype=bool))
+
+        self._runs, untouched = threads.each(place, mesh.chunks()), np.ones(len(self._indices), dtype=bool)
+        for run in self._runs:
+            run.first[:], untouched[run.slots] = untouched[run.slots], False
 
     def stiffness(self, tensor: Floats) -> sp.bsr_array:
         """The stiffness matrix. Independent node n has the unknowns 3n, 3n + 1 and 3n + 2."""
@@ -124,9 +117,26 @@ class Assembler:
         return sp.csc_array((weights, slots, np.arange(len(slots) + 1, dtype=np.int32)))
 
 
+def _pattern(mesh: Mesh) -> tuple[Ints, Ints, Ints, Ints]:
+    """The columns and row starts of the pattern; all pairs of a cell's nodes in its order; and each entry's first pair.
+
+    The pairs are numbered cell by cell. Each conversion between rows and columns is a counting sort.
+    """
+    count, nodes, cells = len(mesh.points), mesh.cells.shape[1], mesh.cells.astype(np.int32)
+    places, starts = np.arange(cells.size, dtype=np.int32), np.arange(0, cells.size + 1, nodes, dtype=np.int32)
+    uses = sp.csr_array((places, cells.ravel(), starts), (len(cells), count)).tocsc()
+    pairs = (nodes**2 * uses.indices + uses.data % nodes)[:, None] + nodes * places[:nodes]
+    by_row = sp.csc_array((pairs.ravel(), cells[uses.indices].ravel(), nodes * uses.indptr), (count, count)).tocsr()
+    del pairs
+    is_first = np.concatenate([[True], by_row.indices[1:] != by_row.indices[:-1], [True]])
+    is_first[by_row.indptr] = True
+    firsts = np.flatnonzero(is_first).astype(np.int32)
+    return by_row.indices[firsts[:-1]], np.searchsorted(firsts, by_row.indptr).astype(np.int32), by_row.data, firsts
+
+
 def _congruent(mesh: Mesh) -> tuple[Ints, Ints] | None:
     """One cell of each shape, and each cell's shape. None unless the shapes are few."""
-    if len(mesh.cell.corners) < 8 or len(mesh.cells) * mesh.cells.shape[1] ** 2 >= 2**31:
+    if len(mesh.cell.corners) < 8:
         return None
     arms = mesh.points[mesh.cells[:, 1:]] - mesh.points[mesh.cells[:, :1]]
     keys = np.round(arms.reshape(len(arms), -1) / (_SAME * mesh.size)).astype(np.int64)

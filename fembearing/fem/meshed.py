@@ -143,8 +143,6 @@ def matrices(body: BodyMesh, media: Sequence[Medium]) -> Matrices:
     root, stiffness = mesh.root.tobsr((3, 3)), block_diagonal(stiffnesses)
     stiffnesses.clear()
     bonds = root.T @ root
-    bonds.sort_indices()
-    stiffness.sort_indices()
     return sp.csr_array(sp.block_diag(masses, format="csr")), sp.bsr_array(stiffness + bonds)
 
 

@@ -36,10 +36,19 @@ def block_diagonal(matrices: Sequence[sp.bsr_array]) -> sp.bsr_array:
 
 
 def projected(matrix: sp.bsr_array, spread: sp.csr_array) -> sp.bsr_array:
-    """The Galerkin projection Sᵀ K S, where S = ``spread`` interpolates the matrix's nodes from fewer ones."""
-    shape = 3 * spread.shape[0], 3 * spread.shape[1]
-    blocks = sp.bsr_array((spread.data[:, None, None] * np.eye(3), spread.indices, spread.indptr), shape=shape)
-    return sp.bsr_array(blocks.T @ (matrix @ blocks))
+    """The Galerkin projection Sᵀ K S, where S = ``spread`` interpolates the matrix's nodes from fewer ones.
+
+    Each block is taken as a row of nine numbers, and then as a column, so that a weight multiplies it only once.
+    """
+    half = _in_blocks(sp.csr_array(spread.T), 1, 1) @ _in_blocks(matrix, 1, 9)
+    return _in_blocks(_in_blocks(half, 9, 1) @ _in_blocks(spread, 1, 1), 3, 3)
+
+
+def _in_blocks(matrix: sp.bsr_array | sp.csr_array, rows: int, columns: int) -> sp.bsr_array:
+    """The same pattern and numbers, with each block in another shape."""
+    indices, starts = (each.astype(np.int32, copy=False) for each in (matrix.indices, matrix.indptr))
+    shape = rows * (len(starts) - 1), columns * (matrix.shape[1] // getattr(matrix, "blocksize", (1, 1))[1])
+    return sp.bsr_array((matrix.data.reshape(-1, rows, columns), indices, starts), shape)
 
 
 def _block_rows(matrix: sp.bsr_array) -> Ints:
