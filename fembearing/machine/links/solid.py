@@ -97,9 +97,10 @@ class Section:
         fields -= Cholesky(held(matrix, fixed), self._dissection).solve(unbalanced)
         return fields.T @ (matrix @ fields), fields
 
-    def stiffnesses(self, matrix: sp.bsr_array) -> Floats:
+    @property
+    def flat_motions(self) -> Floats:
         """Vertical and lateral, with the top held flat and level."""
-        return np.diag(self.condense(matrix, self.top.rigid_coefficients(np.zeros(3))[:, [2, 1]])[0])
+        return self.top.rigid_coefficients(np.zeros(3))[:, [2, 1]]
 
     def matrix(self, tensor: Floats) -> sp.bsr_array:
         return self._assembler.stiffness(tensor)
@@ -156,7 +157,7 @@ def calibration(block: Block, targets: tuple[float, float], refine: float) -> Ca
 
 @functools.lru_cache(maxsize=64)
 def _per_modulus(section: Section) -> tuple[float, float]:
-    vertical, lateral = section.stiffnesses(section.matrix(isotropic(1.0, _POISSON)))
+    vertical, lateral = np.diag(section.condense(section.matrix(isotropic(1.0, _POISSON)), section.flat_motions)[0])
     return float(vertical), float(lateral)
 
 
@@ -169,41 +170,47 @@ def _isotropic(section: Section, name: str, modulus: float) -> Solid:
 def _calibrated(section: Section, vertical: float, lateral: float) -> Solid:
     """The orthotropic solid that has both stiffnesses.
 
-    The secant method, or else Brent's (Algorithms for Minimization without Derivatives, 1973), finds the vertical
+    Newton's method, or else Brent's (Algorithms for Minimization without Derivatives, 1973), finds the vertical
     modulus, relative to the other constants, that gives their ratio. Then all the constants are scaled together.
     """
     rest, upright = section.matrix(orthotropic((1, 1, 0), _SHEAR)), section.matrix(orthotropic((0, 0, 1), 0))
 
     @functools.cache
-    def stiffnesses(log_ratio: float) -> Floats:
-        return section.stiffnesses(
-            sp.bsr_array((rest.data + math.exp(log_ratio) * upright.data, rest.indices, rest.indptr))
-        )
+    def stiffnesses(log_ratio: float) -> tuple[Floats, Floats]:
+        """And the slopes of their logarithms, which are the vertical modulus's shares of the strain energy."""
+        matrix = sp.bsr_array((rest.data + math.exp(log_ratio) * upright.data, rest.indices, rest.indptr))
+        stiffness, fields = section.condense(matrix, section.flat_motions)
+        return np.diag(stiffness), math.exp(log_ratio) * np.diag(fields.T @ (upright @ fields)) / np.diag(stiffness)
 
     def miss(log_ratio: float) -> float:
-        return math.log(stiffnesses(log_ratio)[0] / stiffnesses(log_ratio)[1] * lateral / vertical)
+        found = stiffnesses(log_ratio)[0]
+        return math.log(found[0] / found[1] * lateral / vertical)
 
-    if (root := _secant(miss)) is None:
+    def step(log_ratio: float) -> float:
+        slopes = stiffnesses(log_ratio)[1]
+        return -miss(log_ratio) / max(float(slopes[0] - slopes[1]), 1e-3)
+
+    if (near := _near_root(step)) is None:
         from scipy.optimize import brentq
 
         if miss(-_WIDEST) * miss(_WIDEST) > 0:
             cause = f"no solid of this shape is {vertical / lateral:.3g} times as stiff vertically as laterally"
             raise InputError("lateral_stiffness", cause, "Check both stiffnesses, or model the block with springs")
-        root = brentq(miss, -_WIDEST, _WIDEST, xtol=1e-5)
-    modulus = vertical / float(stiffnesses(root)[0])
+        near = brentq(miss, -_WIDEST, _WIDEST, xtol=1e-5)
+    (found, slopes), root = stiffnesses(near), near + step(near)
+    modulus = vertical / float(found[0] * math.exp(slopes[0] * step(near)))
     moduli = (modulus, modulus, modulus * math.exp(root))
     return _solid(section, "calibrated", orthotropic(moduli, _SHEAR * modulus), moduli, 0.0)
 
 
-def _secant(miss: Callable[[float], float]) -> float | None:
-    """The root of a function whose slope is a little under 1, if a few steps find it."""
-    before, at = 0.0, -miss(0.0) / 0.8
+def _near_root(step: Callable[[float], float]) -> float | None:
+    """The place from which one more of Newton's steps is right to about 10⁻⁷, if a few steps find it."""
+    at = 0.0
     for _ in range(6):
-        if abs(at) > _WIDEST or miss(at) == miss(before):
-            return None
-        if abs(miss(at)) < 1e-7:
+        if abs(step(at)) < 1e-3:
             return at
-        before, at = at, at - miss(at) * (at - before) / (miss(at) - miss(before))
+        if abs(at := at + step(at)) > _WIDEST:
+            break
     return None
 
 
