@@ -21,7 +21,7 @@ from .notes import model_notes
 from .part_gains import WORTH_SOLVING, doubling_gains
 from .part_groups import group_shares, grouped, only_stands_in
 from .results import Mode, Reported
-from .statics import Statics, budget_label, by_direction, solve_statics, strain_shares, whole_and_partial
+from .statics import Statics, budget_label, by_direction, solve_statics, strain_shares, whole_and_partial, whole_joints
 from .sweep import on_reduced
 
 Gains = dict[str, Floats]
@@ -126,7 +126,9 @@ def _budget(machine: Machine, known: Gains | None = None) -> tuple[Budget, Gains
             void = [only_stands_in(members, base.model, each) for each in given + [math.inf] * len(modes)]
             gains |= {key: np.where(void, 0.0, gains.get(key, 0.0)) for key in {keys[name], *members}}
     ranked = [
-        [Share(part, share, gain(part, column)) for part, share in each.items()] if elastic[column] else []
+        [Share(part, share, gain(part, column)) for part, share in whole_joints(each, base.network).items()]
+        if elastic[column]
+        else []
         for column, each in enumerate(shares)
     ]
     merged = [
@@ -167,12 +169,16 @@ def _doubled(machine: Machine, linear: Machine) -> Iterator[tuple[str, Machine]]
 
     Nonlinear links settle anew, unless one of them is doubled. Then it is in the ``linear`` machine.
     """
-    lines = {name: link.lines or {name: 1.0} for name, link in machine.network.links.items()}
-    for part, members in _alone_and_together([label for of in lines.values() for label in of], machine.model).items():
-        shares = {name: share for name, of in lines.items() if (share := sum(of.get(label, 0) for label in members))}
-        start = linear if any(machine.network.links[name].rolling for name in shares) else machine
-        links = start.network.links
-        stiffer = {name: replace(links[name], root=links[name].root / (1 - s / 2) ** 0.5) for name, s in shares.items()}
-        yield part, start.relinked(links | stiffer)
+    lines = {name: link.budget_lines() for name, link in machine.network.links.items()}
+    parts = _alone_and_together([label for of in lines.values() for label in of], machine.model)
+    parts |= {name: list(lines[name]) for name, link in machine.network.links.items() if link.is_driven_bearing}
+    for part, members in parts.items():
+        names = [name for name, of in lines.items() if not of.keys().isdisjoint(members)]
+        start = linear if any(machine.network.links[name].rolling for name in names) else machine
+        links = dict(start.network.links)
+        for name in names:
+            shares = np.sum([each for label, each in links[name].budget_lines().items() if label in members], axis=0)
+            links[name] = replace(links[name], root=links[name].root / np.sqrt(1 - shares / 2)[:, None])
+        yield part, start.relinked(links)
     for name in meshed_bodies(machine.model, machine.options):
         yield budget_label(machine, next(iter(machine.bodies[name].labels), name)), machine.with_doubled(name)

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..fem.reduction import ALLOWED
 from ..machine.machine import Machine
 from ..solvers.eigen import lowest_modes
+from .part_groups import only_stands_in
 from .results import Mode
 from .statics import strain_energies
 
@@ -99,10 +100,14 @@ def _named(
 
 def are_real(machine: Machine, squares: Floats, shapes: Floats) -> Bools:
     """For modes of unit modal mass: whether they strain more than the springs that stand in for rigid links."""
-    rows = [link.rigid_rows() for link in machine.network.links.values()]
-    if not any(each.any() for each in rows):
+    links = machine.network.links.values()
+    rigid_ones = {
+        link.name for link in links if any(only_stands_in([line], machine.model, 0.0) for line in link.budget_lines())
+    }
+    if not rigid_ones:
         return np.ones(len(squares), dtype=bool)
-    stretch = (machine.system.springs @ shapes)[np.concatenate(rows)]
+    rows = np.concatenate([link.rigid_rows() & (link.name in rigid_ones) for link in links])
+    stretch = (machine.system.springs @ shapes)[rows]
     return np.asarray((squares == 0) | ((stretch**2).sum(axis=0) < _IN_RIGID * squares))
 
 
@@ -133,10 +138,10 @@ def _with_culprits(machine: Machine, modes: list[Mode], shapes: Floats, momenta:
     in_parts = {f"{prefixes[name]}flexing": energies for name, energies in in_bodies.items()}
     in_axes = {axis.moving: np.zeros(len(modes)) for axis in model.axes.values()}
     for name, link in machine.network.links.items():
-        part = f"on {link.owner}{_LINKS[link.kind]}"
-        in_parts[part] = in_parts.get(part, 0) + in_links[name]
+        part, energy = f"on {link.owner}{_LINKS[link.kind]}", in_links[name].sum(axis=0)
+        in_parts[part] = in_parts.get(part, 0) + energy
         if link.kind != "joint":
-            in_axes[model.axes[link.owner].moving] += in_links[name]
+            in_axes[model.axes[link.owner].moving] += energy
 
     def renamed(index: int, mode: Mode) -> Mode:
         part = max(in_parts, key=lambda part: in_parts[part][index])

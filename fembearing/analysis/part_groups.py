@@ -6,8 +6,10 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 
+from ..machine.ports import OF_BEARING, OF_DRIVE
 from ..model import ranges
 from ..model.axis import blocks_of, drives_of, rails_of
+from ..model.doubts import is_confirmed
 from ..model.machine import Model, material_of
 from ..model.record import Record
 
@@ -16,6 +18,8 @@ _OF_DRIVE = {"shaft": "screw shaft", "twist": "screw shaft", "support": "screw s
 _PLACE = re.compile(r"(?<![^\W_])(?:left|right|front|back|rear|top|bottom|upper|lower)(?![^\W_])|\d+$", re.IGNORECASE)
 """What tells like parts of a body apart."""
 _RIGID = " (taken as rigid)"
+_IF_CONFIRMED = 9.99
+"""A stiffness that the user vouches for is real up to so many times the usual limit."""
 
 
 def group_of(label: str, model: Model) -> str:
@@ -53,15 +57,19 @@ def _is_body(label: str, model: Model) -> bool:
     return label in model.bodies and not (label in model.joints and len(model.joints[label].at) == 1)
 
 
-def _joint_name(label: str, model: Model) -> str:
-    owner, _, number = label.rpartition(".")
-    return owner if number.isdigit() and label not in model.joints else label
+def _joint_line(label: str, model: Model) -> tuple[str, bool]:
+    """The joint that a line would belong to, and whether it is that of the joint's drive."""
+    link = label if label in model.joints else label.removesuffix(OF_BEARING).removesuffix(OF_DRIVE)
+    owner, _, number = link.rpartition(".")
+    return owner if number.isdigit() and link not in model.joints else link, label == link + OF_DRIVE
 
 
 def _of_joint(label: str, model: Model) -> str | None:
-    if (joint := model.joints.get(name := _joint_name(label, model))) is None:
+    name, is_drive = _joint_line(label, model)
+    if (joint := model.joints.get(name)) is None:
         return None
     kind = "bearing" if joint.bearing and "bearing" not in name.casefold() else "joint" * (name in model.bodies)
+    kind = "rotary drive" if is_drive else kind
     return _unused(f"{name} {kind}{'s' * (len(joint.at) > 1)}", model) if kind else name
 
 
@@ -79,23 +87,29 @@ def _rigid_springs(label: str, model: Model) -> list[bool]:
     """For each spring that a link is made of, whether it is rigid. Empty for any other part."""
     if _is_body(label, model):
         return []
-    if joint := model.joints.get(_joint_name(label, model)):
-        return [] if joint.bearing else _beyond_range(joint, "stiffness", "moment_stiffness")
+    name, is_drive = _joint_line(label, model)
+    if joint := model.joints.get(name):
+        keys = ["drive_stiffness"] if is_drive else [] if joint.bearing else ["stiffness", "moment_stiffness"]
+        return _beyond_range(model, f"joints.{name}", joint, keys) if keys else []
     match = None if _of_body(label, model) else _OF_AXIS.fullmatch(label)
     if match is None or (axis := model.axes.get(match["axis"])) is None:
         return []
     index, drives, blocks = int(match["number"] or 1) - 1, drives_of(axis), blocks_of(axis)
     if match["kind"] == "drive" and 0 <= index < len(drives) and drives[index][1]._kind in ("spring", "linear motor"):
-        return _beyond_range(drives[index][1], "stiffness")
+        return _beyond_range(model, f"axes.{match['axis']}.{drives[index][0]}", drives[index][1], ["stiffness"])
     if match["kind"] == "block" and 0 <= index < len(blocks) and (block := blocks[index][1].block).vertical_stiffness:
-        return _beyond_range(block, *(key for key in vars(block) if key.endswith("_stiffness")))
+        table = f"axes.{match['axis']}.{blocks[index][0].partition('.at')[0]}.block"
+        return _beyond_range(model, table, block, [key for key in vars(block) if key.endswith("_stiffness")])
     return []
 
 
-def _beyond_range(record: Record, *keys: str) -> list[bool]:
+def _beyond_range(model: Model, table: str, record: Record, keys: list[str]) -> list[bool]:
     """Whether each stated stiffness is above that of any real part. With none stated, the link is rigid."""
-    stated = ((figure, key) for key in keys for figure in ranges.figures(getattr(record, key)) if figure)
-    return [figure > ranges.of(record, key).high for figure, key in stated] or [True]
+
+    def most(key: str) -> float:
+        return ranges.of(record, key).high * (_IF_CONFIRMED if is_confirmed(model, f"{table}.{key}") else 1)
+
+    return [figure > most(key) for key in keys for figure in ranges.figures(getattr(record, key)) if figure] or [True]
 
 
 def _of_body(label: str, model: Model) -> str | None:

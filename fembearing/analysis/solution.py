@@ -26,7 +26,7 @@ from .notes import case_notes, model_notes, patches_used
 from .presentation import PathLike, Printable, Tables
 from .results import NOT_IN_JSON, CaseResult, Mode, PatchUsed, Reported, plain, versioned
 from .states import States, warn_of_hanging_nodes
-from .statics import case_results, centre_of_stiffness, solve_statics, whole_and_partial
+from .statics import by_direction, case_results, centre_of_stiffness, solve_statics, whole_and_partial, whole_joints
 from .structures import BondResult, PartResult, bond_results, part_results
 
 
@@ -67,15 +67,8 @@ class Result(Reported):
     partial_stiffness: dict[str, dict[str, float]] = field(default_factory=dict)
     partial_budget: dict[str, dict[str, dict[str, float]]] = field(default_factory=dict)
     _is_linear: bool = field(default=True, metadata=NOT_IN_JSON)
-
-    @property
-    def _shares(self) -> dict[str, dict[str, dict[str, float]]]:
-        """For each point, in every direction that is held."""
-        return {
-            point: shares
-            for point in self.compliance
-            if (shares := self.budget.get(point) or self.partial_budget.get(point))
-        }
+    _shares: dict[str, dict[str, dict[str, float]]] = field(default_factory=dict, metadata=NOT_IN_JSON)
+    """For each point, in every direction that is held. A joint's bearing and drive are apart."""
 
     def _stiffnesses(self, point: str) -> dict[str, float]:
         """A force over its own deflection, in every direction that is held."""
@@ -177,7 +170,8 @@ def _result(machine: Machine) -> Result:
 
         notes += result_notes(statics, modes, shapes)
     notes += statics.notes
-    budget, partial_budget = whole_and_partial(statics.shares)
+    listed = (whole_joints(each, network) for by_axis in statics.shares.values() for each in by_axis.values())
+    budget, partial_budget = whole_and_partial(by_direction(statics.shares, listed))
     return Result(
         model=model,
         options=replace(machine.options, bearings=bearings_used(model, machine.options.bearings)),
@@ -205,4 +199,5 @@ def _result(machine: Machine) -> Result:
         partial_stiffness=whole_and_partial(statics.stiffness)[1],
         partial_budget=partial_budget,
         _is_linear=statics.is_linear,
+        _shares=statics.shares,
     )

@@ -141,12 +141,12 @@ def whole_and_partial(by_probe: Mapping[str, dict[str, T]]) -> tuple[dict[str, d
 
 
 def strain_energies(machine: Machine, unknowns: Floats, loads: Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:
-    """Twice the energy in each link and in each flexible body, for each column of unknowns and of their loads."""
+    """Twice the energy in each row of each link and in each flexible body, for each column of unknowns and loads."""
     springs = machine.system.springs
     stretch, inside = springs @ unknowns, -loads
     springs.spread(stretch, inside)
     links = zip(machine.network.links, springs.spans, strict=True)
-    return {name: (stretch[span] ** 2).sum(axis=0) for name, span in links}, {
+    return {name: stretch[span] ** 2 for name, span in links}, {
         name: np.maximum(0, -np.einsum("ij,ij->j", unknowns[span], inside[span]))
         for name, span in machine.spans.items()
         if span.stop - span.start > 6
@@ -156,10 +156,10 @@ def strain_energies(machine: Machine, unknowns: Floats, loads: Floats) -> tuple[
 def strain_shares(machine: Machine, unknowns: Floats, loads: Floats) -> list[dict[str, float]]:
     """For each column, the share of the strain energy in each link and each part of a flexible body, largest first."""
     in_links, in_bodies = strain_energies(machine, unknowns, loads)
-    energies = {
-        label: share * in_links[name]
+    energies: dict[str, Floats] = {
+        label: shares @ in_links[name]
         for name, link in machine.network.links.items()
-        for label, share in (link.lines or {link.name: 1.0}).items()
+        for label, shares in link.budget_lines().items()
     }
     for name, energy in in_bodies.items():
         if len((body := machine.bodies[name]).labels) <= 1:
@@ -171,6 +171,15 @@ def strain_shares(machine: Machine, unknowns: Floats, loads: Floats) -> list[dic
     table = np.array(list(energies.values())).reshape(len(energies), unknowns.shape[1])
     columns = (table / np.maximum(table.sum(axis=0), 1e-300)).T.tolist()
     return [dict(sorted(zip(energies, column, strict=True), key=lambda item: -item[1])) for column in columns]
+
+
+def whole_joints(shares: Mapping[str, float], network: Network) -> dict[str, float]:
+    """Some `strain_shares` as results list them, with a joint's bearing and drive as one."""
+    links = (link for link in network.links.values() if link.is_driven_bearing)
+    owners, sums = {label: link.name for link in links for label in link.budget_lines()}, dict[str, float]()
+    for label, share in shares.items():
+        sums[owners.get(label, label)] = sums.get(owners.get(label, label), 0.0) + share
+    return dict(sorted(sums.items(), key=lambda item: -item[1]))
 
 
 def budget_label(machine: Machine, label: str) -> str:

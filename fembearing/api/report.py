@@ -23,11 +23,10 @@ from ..formats import output
 from ..formats.inputs import Inputs
 from ..machine.machine import Machine
 from ..machine.options import Options
-from ..model.machine import Model
+from ..model.machine import Model, has_control
 from .arguments import path_of
 from .chatter import chatter_of
 from .common import check_output, checked, new_profiles, new_store
-from .servo import has_control
 
 T = TypeVar("T")
 PAGES = (".html", ".htm")

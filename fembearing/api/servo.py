@@ -17,7 +17,6 @@ from ..formats.inputs import Inputs
 from ..machine.machine import Machine
 from ..machine.options import Options
 from ..model import readers
-from ..model.axis import drives_of
 from ..model.machine import Model
 from ..model.record import refer
 from ..view.servo import servo_figure, servo_tables, state_space_tables
@@ -47,10 +46,6 @@ def servo(
     band, point = required("band", readers.SIZE, band), optional("point", readers.text, point)
     machine = Machine(checked(model), Options(**options), new_store())
     return servo_of(machine, highest, number and number - 1, band, point)._protecting(Inputs(model))
-
-
-def has_control(model: Model) -> bool:
-    return any(drive.control for axis in model.axes.values() for _, drive in drives_of(axis))
 
 
 @public

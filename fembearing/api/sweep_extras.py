@@ -12,10 +12,9 @@ from ..errors import Error
 from ..machine.machine import Machine
 from ..machine.options import Options
 from ..machine.store import BodyStore
-from ..model.machine import Model
+from ..model.machine import Model, has_control
 from ..view.servo import verdicts
 from .chatter import chatter_of
-from .servo import has_control
 
 Entry = dict[str, Any]
 

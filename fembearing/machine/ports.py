@@ -100,6 +100,8 @@ class Port:
         return rigid.transport(np.array(self.at) - about)
 
 
+OF_BEARING, OF_DRIVE = " (bearing)", " (drive)"
+"""They end the two lines of the budget that a joint has if a drive holds its bearing."""
 Terms = Sequence[tuple[Port, Floats]]
 """A sum of ports' coordinates, each with its factor. A load is one row of such factors."""
 
@@ -152,6 +154,18 @@ class Link:
     """If it is several parts in series: each one's name in the budget, and its share of the link's energy."""
 
     @property
+    def is_driven_bearing(self) -> bool:
+        """If so, the last row of its ``root`` is the drive's."""
+        return self.bearing_set is not None and bool(self.part.drive_stiffness)
+
+    def budget_lines(self) -> dict[str, Floats]:
+        """Each of its parts' names in the budget, and that part's share of the energy of each row of ``root``."""
+        if self.is_driven_bearing:
+            last = np.eye(len(self.root))[-1]
+            return {self.name + OF_BEARING: 1 - last, self.name + OF_DRIVE: last}
+        return {name: np.full(len(self.root), share) for name, share in (self.lines or {self.name: 1.0}).items()}
+
+    @property
     def seats(self) -> tuple[Port, ...]:
         """The ports that are the same for every bearing model."""
         return self.ports[:2] if self.kind == "block" else self.ports
@@ -172,7 +186,7 @@ class Link:
         return self.root @ _first_body_motion(self.ports)
 
     def rigid_rows(self) -> Bools:
-        """The rows of ``root`` that are stiffer than any real part, and so stand in for no compliance at all."""
+        """The rows of ``root`` that are stiff enough to stand in for no compliance at all."""
         return np.asarray((self.rigid_root() ** 2).sum(axis=1) > 0.99 * RIGID)
 
     def stiffness(self) -> Floats:

@@ -17,7 +17,7 @@ from ..components import catalogue
 from ..errors import InputError, suggest
 from . import paths
 from . import readers as read
-from .axis import GROUND, Axis
+from .axis import GROUND, Axis, drives_of
 from .body import Body
 from .cut import Cut
 from .document import Document
@@ -123,6 +123,10 @@ def materials_of(model: Model, body: str) -> list[Material]:
     """Those that a body is made of."""
     names = list(shaped_parts(model, body)) or [None] * bool(model.bodies[body].material)
     return [material_of(model, body, part) for part in names]
+
+
+def has_control(model: Model) -> bool:
+    return any(drive.control for axis in model.axes.values() for _, drive in drives_of(axis))
 
 
 def part_files(model: Model) -> list[Path]:

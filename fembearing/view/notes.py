@@ -29,7 +29,7 @@ _ROUTINE = re.compile(
             r"the nut's stiffness is scaled to \S+ N/µm for its preload",
             "the motor is taken as locked",
             "the motor has no curve",
-            "this result leaves out its (control|viscous_friction)",
+            "this result leaves out its viscous_friction",
             "^The loops are linear",
             "^A move leaves out",
             "the torques leave out what is not stated",

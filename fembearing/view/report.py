@@ -88,7 +88,7 @@ def page(findings: Findings) -> str:
 <style>{_files("style.css", "report.css")}</style></head>
 <body><header><h1>{name}</h1><p class="soft">{html.escape(level)}</p></header>
 {banner}{verdict(findings.checks, len(warnings), is_second=bool(banner))}
-{overview(solution, findings.budget, findings.response, warnings)}
+{overview(solution, findings.budget, findings.servo, warnings)}
 {body}
 {remark(f"Made by fembearing {__version__}.")}
 <script>{_files("viewer.js", "report.js")}</script></body></html>

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 from html import escape
+
+import numpy as np
 
 from ..analysis.budget import Budget, Share
 from ..analysis.points import main_point
-from ..analysis.response import Response
+from ..analysis.servo.drives import Servo, ServoDrive
 from ..analysis.sizing.checks import Sizing
 from ..analysis.solution import Result
-from ..model.axis import drives_of
 from ..model.ranges import RIGID
 from . import sizing
 from .markup import breakable, listed, remark, shown
@@ -18,14 +20,15 @@ from .summary import VISIBLE, least, least_gains
 from .tables import number
 from .web_scene import scene_json
 
-_SHOWN, _DECIDES = 0.02, 0.8
-"""Closed loops are shown if they change a stiffness by so much, and decide it if they leave less than so much of it."""
+_AS_HELD = 0.6, 1.25
+"""Closed loops leave a direction to the parts if they keep its stiffness within these factors. Theirs is the least
+over the stroke."""
 
 
-def overview(solution: Result, budget: Budget | str, response: Response | str, warnings: list[str]) -> str:
+def overview(solution: Result, budget: Budget | str, servo: Servo | str | None, warnings: list[str]) -> str:
     warned = f'<div class="warnings" id="warnings"><h3>Warnings</h3>{listed(warnings)}</div>' if warnings else ""
     return f"""<div class="overview">{_picture(solution)}
-<div class="headline">{_headline(solution, budget, response)}</div></div>
+<div class="headline">{_headline(solution, budget, servo)}</div></div>
 {warned}"""
 
 
@@ -50,8 +53,8 @@ def verdict(checks: Sizing | str, warnings: int, is_second: bool) -> str:
     if isinstance(checks, str):
         return f'<div class="verdict none"><p>No verdict</p><p>{escape(checks)}{link}</p></div>'
     kind, words = checks.verdict, sizing.verdict(checks)
-    if is_second and kind == "pass":
-        kind, words = "none", words.replace("PASS:", "Apart from that,", 1)
+    if is_second and kind != "fail":
+        kind, words = "none", f"Apart from that, {words.partition(': ')[2]}"
     return f'<div class="verdict {kind}">{shown(words)}<p>{escape(_shortest_life(checks))}{link}</p></div>'
 
 
@@ -72,42 +75,59 @@ def _picture(solution: Result) -> str:
 <script id="scene" type="application/json">{scene_json(solution)}</script></figure>"""
 
 
-def _headline(solution: Result, budget: Budget | str, response: Response | str) -> str:
+def _headline(solution: Result, budget: Budget | str, servo: Servo | str | None) -> str:
+    held = ", motors held" * (servo is not None)
     if (point := main_point(solution._shares)) is None:
         content = "<h3>Stiffness</h3>" + shown("The model has no point that is held, so it has no stiffness to show.")
     else:
-        closed = _with_loops_closed(solution, response, point)
-        content = _stiffness(solution, point, closed) + _changes(solution, budget, point, closed)
+        servos = _servos(solution, servo)
+        content = f"<h3>Stiffness at {escape(point)}{held}</h3>{_stiffness(solution, point)}{_closed_loops(servos)}"
+        content += _changes(solution, budget, point, _left_to_loops(solution, servos, point))
     if mode := next((mode for mode in solution.modes if mode.frequency), None):
-        content += "<h3>First resonance</h3>" + shown(f"{number(mode.frequency, 3)} Hz: {mode.name}")
+        content += f"<h3>First resonance{held}</h3>" + shown(f"{number(mode.frequency, 3)} Hz: {mode.name}")
     return content
 
 
-def _with_loops_closed(solution: Result, response: Response | str, point: str) -> dict[str, float]:
-    """The static stiffnesses of the response, if servo loops make them differ from those with the motors held."""
-    drives = (drive for axis in solution.model.axes.values() for _, drive in drives_of(axis))
-    if isinstance(response, str) or not any(drive.control and drive.control._has_gains for drive in drives):
-        return {}
-    closed, held = {axis: each.static for axis, each in response.weakest[point].items()}, solution._stiffnesses(point)
-    return closed if any(abs(min(closed[a], RIGID) / min(held[a], RIGID) - 1) > _SHOWN for a in held) else {}
+def _stiffness(solution: Result, point: str) -> str:
+    figures = stiffness_figures(solution, point, 3)
+    kind = "long" * (max(map(len, figures)) > 5)
+    cells = "".join(f'<td class="{kind}">{figure}</td>' for figure in figures)
+    head = "<tr><th></th><th>x</th><th>y</th><th>z</th></tr>"
+    return f'<table class="stiffness">{head}<tr><td>N/µm</td>{cells}</tr></table>'
 
 
-def _stiffness(solution: Result, point: str, closed: dict[str, float]) -> str:
-    rows = {"N/µm": stiffness_figures(solution, point, 3)}
-    if closed:
-        figures = [number(1e-6 * each, 3) if each < RIGID else "rigid" for each in closed.values()]
-        rows = {"loops closed": figures, "motors held": rows["N/µm"]}
-    kind = "long" * (max(len(figure) for row in rows.values() for figure in row) > 5)
-    table = f"<tr><th>{'N/µm' * bool(closed)}</th><th>x</th><th>y</th><th>z</th></tr>"
-    for name, figures in rows.items():
-        table += f"<tr><td>{name}</td>" + "".join(f'<td class="{kind}">{figure}</td>' for figure in figures) + "</tr>"
-    return f'<h3>Stiffness at {escape(point)}</h3><table class="stiffness">{table}</table>'
+def _servos(solution: Result, servo: Servo | str | None) -> dict[str, ServoDrive]:
+    """The stable ones, by axis. The drives of a gantry have the same figures."""
+    drives = servo.drives if isinstance(servo, Servo) else {}
+    return {solution._states.network.links[name].owner: drive for name, drive in drives.items() if drive.stable}
 
 
-def _changes(solution: Result, budget: Budget | str, point: str, closed: dict[str, float]) -> str:
-    """In a direction that the servo loops decide, the gains with the motors held would mislead."""
+def _closed_loops(servos: dict[str, ServoDrive]) -> str:
+    rows = []
+    for name, drive in servos.items():
+        static = number(1e-6 * drive.static_stiffness, 3) if drive.static_stiffness < RIGID else "rigid"
+        cells = static, number(1e-6 * drive.dynamic_stiffness, 3), number(drive.dynamic_stiffness_at, 3)
+        title = f"axis {escape(name)}" + ", gains proposed" * bool(drive.limited_by)
+        rows.append(f"<tr><td>{title}</td>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>")
+    head = "<tr><th>loops closed, N/µm</th><th>at rest</th><th>least</th><th>at Hz</th></tr>"
+    return f'<table class="loops">{head}{"".join(rows)}</table>' if rows else ""
+
+
+def _left_to_loops(solution: Result, servos: dict[str, ServoDrive], point: str) -> list[str]:
+    """The directions in which servo loops decide the stiffness, so that gains with the motors held would mislead."""
+    found: set[str] = set()
+    for name, drive in servos.items():
+        travel, compliance = np.array(solution.model.axes[name].travel), solution.compliance.get(drive.point or point)
+        if (
+            compliance is None
+            or not _AS_HELD[0] < drive.static_stiffness * (travel @ compliance @ travel) < _AS_HELD[1]
+        ):
+            found.update(itertools.compress("xyz", np.abs(travel) > 0.1))
+    return sorted(found)
+
+
+def _changes(solution: Result, budget: Budget | str, point: str, looped: list[str]) -> str:
     solved, held = None if isinstance(budget, str) else budget.groups.get(point), solution._stiffnesses(point)
-    looped = [axis for axis in closed if closed[axis] < _DECIDES * min(held[axis], RIGID)]
     groups = {axis: shares for axis, shares in (solved or least_gains(solution, point)).items() if axis not in looped}
     rows, compliances = [], {axis: 1 / stiffness for axis, stiffness in held.items()}
     for part, gains in best_changes(groups, compliances).items():
@@ -118,6 +138,6 @@ def _changes(solution: Result, budget: Budget | str, point: str, closed: dict[st
     gain = "gain" if solved else f"{least(solution)} gain"
     meaning = f"The {gain} in stiffness from each change alone, ranked over x, y and z."
     table = f'<table class="changes">{head}{"".join(rows)}</table>{remark(meaning)}'
-    advice = f"In {' and '.join(looped)} the servo loops give way: raise their gains, or give them an integral_time."
+    advice = f"In {' and '.join(looped)}, the servo loops decide: see their section."
     content = shown(advice) * bool(looped) + table * bool(rows)
     return f"<h3>The changes that would gain most</h3>{content}" if content else ""

@@ -150,7 +150,8 @@ def build_scene(model: Model, states: States, subtitle: str, captions: list[str]
 
 def _of(item: Item, link: Link, *parts: str) -> Item:
     """An item that stands for a link, or for these parts if the link has parts."""
-    return replace(item, labels=(*(f"{link.name}.{part}" for part in parts), link.name))
+    whole = link.budget_lines() if link.is_driven_bearing else [link.name]
+    return replace(item, labels=(*(f"{link.name}.{part}" for part in parts), *whole))
 
 
 def _surface(part: Part) -> Item:

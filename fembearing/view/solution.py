@@ -12,6 +12,7 @@ from ..analysis.solution import Result
 from ..analysis.structures import BondResult
 from ..fem.section import SectionProperties
 from ..machine.properties import DriveResult
+from ..model.machine import has_control
 from ..model.ranges import RIGID
 from ..units import RPM
 from .notes import warnings_and_routine
@@ -126,7 +127,8 @@ def stiffness_table(solution: Result) -> Table:
         [name, *stiffness_figures(solution, name)]
         for name in sorted(solution.compliance, key=lambda name: name != main)
     ]
-    return Table("Stiffness, N/µm: force over the deflection in its own direction", ["point", "x", "y", "z"], rows)
+    title = f"Stiffness{' with the motors held' * has_control(solution.model)}, N/µm"
+    return Table(f"{title}: force over the deflection in its own direction", ["point", "x", "y", "z"], rows)
 
 
 def share_table(solution: Result) -> Table:

@@ -263,14 +263,27 @@ def test_the_two_axes_of_a_gantry_are_mapped_together():
     assert mapped[1] == pytest.approx(1 / at_end.compliance["tool"].diagonal())
 
 
-def test_loops_with_no_integral_are_on_the_report_s_first_screen(tmp_path):
-    model = screw(20).changed({"axes.x.drive.control.integral_time": None, "axes.x.drive.control.feedback": "motor"})
-    loop, held = 20 * 0.15 * (2 * np.pi / 0.01) ** 2, 1 / fb.solve(model).compliance["tool"][0, 0]
+def first_screen(model, tmp_path):
     fb.report(model, tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
-    first = re.sub("(<[^>]*>)+", " ", page.split('class="headline"')[1].split("<section>")[0])
-    assert f"loops closed {1e-6 / (1 / loop + 1 / held):.3g} " in first and f"motors held {1e-6 * held:.3g} " in first
-    assert f"give way at {1e-6 * loop:.3g} N/µm" in first
-    assert "In x the servo loops give way" in first and "screw" not in first.split("First resonance")[0]
     assert "checked only at this position" not in page
+    return re.sub("(<[^>]*>)+", " ", page.split('class="headline"')[1].split("<section>")[0])
+
+
+def test_loops_with_no_integral_are_on_the_report_s_first_screen(tmp_path):
+    model = screw(20).changed({"axes.x.drive.control.integral_time": None, "axes.x.drive.control.feedback": "motor"})
+    loop, softest = 20 * 0.15 * (2 * np.pi / 0.01) ** 2, model.changed({"axes.x.position": 0.3})
+    closed, first = 1 / (1 / loop + fb.solve(softest).compliance["tool"][0, 0]), first_screen(model, tmp_path)
+    assert "Stiffness at tool, motors held" in first and f"axis x {1e-6 * closed:.3g} " in first
+    assert f"give way at {1e-6 * loop:.3g} N/µm" in first
+    assert "In x, the servo loops decide" in first and "screw" not in first.split("First resonance")[0]
     assert any("checked only at this position" in note for note in fb.response(model).notes)
+
+
+@pytest.mark.parametrize(("feedback", "gain"), [("motor", 20), ("scale", 20), ("motor", None)])
+def test_the_first_screen_offers_a_drive_s_parts_only_if_the_loops_leave_them_to_give_way(tmp_path, feedback, gain):
+    model = screw(gain).changed({"axes.x.drive.control.feedback": feedback})
+    first, least = first_screen(model, tmp_path), fb.servo(model).drives[LINK].dynamic_stiffness
+    assert ("x screw shaft" in first) == (feedback == "motor") and ("gains proposed" in first) == (gain is None)
+    assert f" {1e-6 * least:#.3g} " in first and "may give way far more" in first
+    assert "Stiffness with the motors held" in str(fb.solve(model))

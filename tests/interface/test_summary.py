@@ -243,3 +243,26 @@ def test_rigid_links_set_neither_a_figure_nor_the_range_of_a_response():
     assert [mode.name.endswith("taken as rigid)") for mode in result.modes] == [False] + [True] * 5
     assert re.search(r"tool_tip +rigid +rigid +20.00\n", str(result)) and "What gives way at tool_tip" in str(result)
     assert fb.response(model).limit == pytest.approx(1.25 * np.sqrt(2e7 / 500) / (2 * np.pi), rel=0.02)
+
+
+def test_a_rotary_drive_is_not_blamed_on_its_bearing():
+    joint = {"body": "platter", "at": (0, 0, 0), "axis": "z", "bearing": "7210", "rows": (1, 1), "preload": 1000}
+    model = fb.Model(
+        bodies={"platter": {"mass": 12, "centre": (0, 0, 0.04), "inertia": (0.05, 0.05, 0.09)}},
+        joints={"c": joint | {"drive_stiffness": 2e5}},
+        points={"tool": {"body": "platter", "at": (0.1, 0, 0.05)}},
+    )
+    result, budget = fb.solve(model), fb.budget(model)
+    share = 0.1**2 / 2e5 / result.compliance["tool"][1, 1]
+    found = {each.part: (each.share, each.gain) for each in budget.groups["tool"]["y"]}
+    assert found["c rotary drive"] == pytest.approx((share, share / (2 - share)))
+    assert found["c bearing"] == pytest.approx((1 - share, (1 - share) / (1 + share)))
+    assert result.budget["tool"]["y"] == {"c": pytest.approx(1)} and "c rotary drive" in str(result)
+    assert [(each.part, each.gain) for each in budget.points["tool"]["y"]] == [("c", pytest.approx(1))]
+
+
+def test_a_confirmed_stiffness_a_little_over_the_usual_is_real():
+    model = on_feet((1.5e11, 1.5e11, 1.5e11))
+    assert group_of("feet.1", model) == "feet (taken as rigid)"
+    assert group_of("feet.1", model.changed({"confirmed": ["joints"]})) == "feet"
+    assert group_of("feet.1", on_feet([1e15] * 3).changed({"confirmed": ["joints"]})) == "feet (taken as rigid)"

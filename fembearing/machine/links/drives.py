@@ -146,7 +146,7 @@ def _notes(model: Model, axis: Axis, drive: Drive) -> Iterator[str]:
     elif control and control._has_gains:
         yield f"{HELD} its control: servo, response and chatter close its loops, which may give way far more."
     elif control:
-        yield f"{HELD} its control, which lacks a gain. The command servo proposes that."
+        yield f"{HELD} its control, which lacks a gain and may give way far more. The command servo proposes one."
     if drive.viscous_friction:
         yield f"{HELD} its viscous_friction, which acts only where its loops are closed."
     if (chain := drive._chain) is None:

@@ -35,7 +35,7 @@ def notes(model: Model, axis: Axis, drive: Drive) -> Iterator[str]:
     if (motor := drive.motor) is None:
         return
     if drive.stiffness is None:
-        remedy = "" if drive.control and drive.control._has_gains else " Give the drive the servo's stiffness."
+        remedy = "" if drive.control else " Give the drive the servo's stiffness."
         yield f"only its servo holds a linear motor, and that is taken as rigid.{remedy}"
     if motor.attraction is None:
         yield "the motor has no attraction. One with an iron core pulls with several times its peak force."
