@@ -20,7 +20,8 @@ def determinants(matrices: Floats) -> Floats:
 
 def inverses(matrices: Floats) -> tuple[Floats, Floats]:
     """Inverses and determinants of many 3 × 3 matrices."""
-    a, b, c = (matrices[..., row, :] for row in range(3))
-    adjugate = np.stack([np.cross(b, c), np.cross(c, a), np.cross(a, b)], axis=-1)
-    determinant = np.einsum("...i,...i->...", a, adjugate[..., 0])
-    return adjugate / determinant[..., None, None], determinant
+    m = np.ascontiguousarray(np.moveaxis(matrices, (-2, -1), (0, 1)))
+    minors = [m[j - 2, i - 2] * m[j - 1, i - 1] - m[j - 2, i - 1] * m[j - 1, i - 2] for i, j in np.ndindex(3, 3)]
+    adjugate = np.reshape(minors, m.shape)
+    determinant = (m[0] * adjugate[:, 0]).sum(axis=0)
+    return np.ascontiguousarray(np.moveaxis(adjugate / determinant, (0, 1), (-2, -1))), determinant

@@ -1,120 +1,148 @@
 """Stiffness and mass of a mesh, from the scalar shape functions.
 
-One batched product gives ∫ ∇Nₐ ⊗ ∇Nᵦ for every pair of a cell's nodes. These 3 × 3 blocks are summed over the mesh,
-and the material is applied once to each sum. That is several times as fast as a vector-valued form, and equal to it.
-Where most cells are copies of a few, as bricks are, only those few are integrated.
+For every pair of nodes, the 3 × 3 block ∫ ∇Nₐ ⊗ ∇Nᵦ is summed over the mesh, and the material is applied once to the
+sum. That is several times as fast as a vector-valued form, and equal to it. The sums are the sparse product GᵀWG of the
+gradients G at the Gauss points. Where most cells are copies of a few, as bricks are, only those few are integrated.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Bools, Floats, Ints, determinants, inverses
+from ..arrays import Floats, Ints, determinants, inverses
 from ..mesh.mesh import Mesh
 from ..solvers import threads
 from ..solvers.block_matrices import projected
 
 _SAME = 2.0**-42
 """Of the mesh's size: nodes that differ by less differ by rounding."""
-
-
-class _Run(NamedTuple):
-    """Some cells, and the ``slots`` of the pattern that they add to. Threads write those that they are ``first`` at."""
-
-    cells: slice
-    slots: Ints
-    local: Ints
-    """For each pair of a cell's nodes, its place among the slots."""
-    first: Bools
+_BAND, _RUN = 2000, 200
+"""Nodes whose rows are summed together, and cells that are integrated together, in the processor's cache."""
 
 
 class Assembler:
-    """Holds a mesh's sparsity pattern: one entry for each pair of nodes that share a cell."""
+    """Its matrices have one entry for each pair of nodes that share a cell."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self.mesh = mesh
-        self._indices, self._indptr, pairs, starts = _pattern(mesh)
-        each_cell = mesh.cells.shape[1] ** 2
-        self._copies: tuple[Ints, sp.csr_array] | None = None
-        """One cell of each shape, and the matrix that sums their integrals into the pattern."""
-        if congruent := _congruent(mesh):
-            originals, shape_of = congruent
-            columns = each_cell * shape_of.astype(np.int32)[:, None] + np.arange(each_cell, dtype=np.int32)
-            weights = np.ones(len(pairs)) if mesh.fill is None else mesh.fill[pairs // each_cell]
-            shape = len(self._indices), len(originals) * each_cell
-            self._copies = originals, sp.csr_array((weights, columns.take(pairs), starts), shape)
-            return
-        slots_of = np.empty((len(mesh.cells), each_cell), dtype=np.int32)
-        slots_of.reshape(-1)[pairs] = np.repeat(np.arange(len(self._indices), dtype=np.int32), np.diff(starts))
-        del pairs
-
-        def place(run: slice) -> _Run:
-            slots, local = np.unique(slots_of[run].ravel(), return_inverse=True)
-            return _Run(run, slots, local.astype(np.int32), np.empty(len(slots), dtype=bool))
-
-        self._runs, untouched = threads.each(place, mesh.chunks()), np.ones(len(self._indices), dtype=bool)
-        for run in self._runs:
-            run.first[:], untouched[run.slots] = untouched[run.slots], False
+        self.mesh, congruent = mesh, _congruent(mesh)
+        self._sums = _Copies(mesh, *congruent) if congruent else _Products(mesh)
 
     def stiffness(self, tensor: Floats) -> sp.bsr_array:
         """The stiffness matrix. Independent node n has the unknowns 3n, 3n + 1 and 3n + 2."""
-        mesh, nodes = self.mesh, self.mesh.cells.shape[1]
-        at, weights = mesh.cell.quadrature(mesh.cell.stiffness_order)
-        reference = mesh.cell.shapes(at)[1]
-        material = tensor.transpose(1, 3, 0, 2).reshape(9, 9)
-
-        def blocks(cells: slice | Ints) -> Floats:
-            inverse, determinant = inverses(mesh.jacobians(reference, cells))
-            gradients = (reference @ inverse).reshape(len(inverse), len(at), -1)
-            products = (gradients * (weights * determinant)[..., None]).transpose(0, 2, 1) @ gradients
-            return products.reshape(-1, nodes, 3, nodes, 3).transpose(0, 1, 3, 2, 4).reshape(-1, 9)
-
-        data = self._assemble(blocks, material).reshape(-1, 3, 3)
-        matrix = sp.bsr_array((data, self._indices, self._indptr), shape=(3 * len(mesh.points),) * 2)
-        return projected(matrix, mesh.ties.spread) if mesh.ties else matrix
+        matrix = self._sums.stiffness(tensor.transpose(1, 3, 0, 2).reshape(9, 9))
+        return projected(matrix, self.mesh.ties.spread) if self.mesh.ties else matrix
 
     def mass(self, density: float) -> sp.csr_array:
         """The consistent mass matrix of one displacement component: one row for each independent node."""
         mesh = self.mesh
         at, weights = mesh.cell.quadrature(mesh.cell.mass_order)
         values, reference = mesh.cell.shapes(at)
-        products = weights[:, None] * np.einsum("qa,qb->qab", values, values).reshape(len(at), -1)
-
-        def entries(cells: slice | Ints) -> Floats:
-            return (determinants(mesh.jacobians(reference, cells)) @ products).reshape(-1, 1)
-
-        data = self._assemble(entries, np.array([[density]])).ravel()
-        matrix = sp.csr_array((data, self._indices, self._indptr), shape=(len(mesh.points),) * 2)
+        products = density * weights[:, None] * np.einsum("qa,qb->qab", values, values).reshape(len(at), -1)
+        volumes = threads.each(lambda cells: determinants(mesh.jacobians(reference, cells)), self._sums.runs)
+        matrix = self._sums.summed(np.vstack(volumes) @ products)
         return sp.csr_array(mesh.ties.spread.T @ matrix @ mesh.ties.spread) if mesh.ties else matrix
 
-    def _assemble(self, integrals: Callable[[slice | Ints], Floats], material: Floats) -> Floats:
-        """For each entry of the pattern, the sum of its cells' rows of integrals, times the material."""
-        if self._copies:
-            originals, sums = self._copies
-            runs = np.array_split(originals, 1 + len(originals) // 200)
-            return np.asarray(sums @ np.vstack(threads.each(lambda cells: integrals(cells) @ material, runs)))
 
-        total = np.empty((len(self._indices), len(material)))
+class _Products:
+    """Sums over cells that all differ."""
 
-        def of_run(run: _Run) -> tuple[Ints, Floats]:
-            sums = (self._gather(run.local, run.cells) @ integrals(run.cells)) @ material
-            total[run.slots[run.first]] = sums[run.first]
-            return run.slots[~run.first], sums[~run.first]
+    def __init__(self, mesh: Mesh) -> None:
+        self._mesh, self._cells = mesh, mesh.cells.astype(np.int32)
+        self.runs: list[slice | Ints] = list(mesh.chunks())
+        self._uses = _uses(mesh)
 
-        for start in range(0, len(self._runs), 16):
-            for slots, sums in threads.each(of_run, self._runs[start : start + 16]):
-                total[slots] += sums
-        return total
+    def summed(self, entries: Floats) -> sp.csr_array:
+        """From a number for each pair of each cell's nodes."""
+        (count, nodes), uses, fill = self._cells.shape, self._uses, self._mesh.fill
+        starts = np.arange(0, entries.size + 1, nodes, dtype=np.int32)
+        by_use = sp.csr_array((entries.ravel(), self._cells.repeat(nodes, axis=0).ravel(), starts))
+        weights = np.ones(uses.nnz) if fill is None else fill[uses.indices]
+        return sp.csr_array((weights, uses.data, uses.indptr), (uses.shape[0], count * nodes)) @ by_use
 
-    def _gather(self, slots: Ints, cells: slice) -> sp.csc_array:
-        """The matrix that adds each pair of the cells' nodes to its slot."""
-        fill = self.mesh.fill
-        weights = np.ones(len(slots)) if fill is None else fill[cells].repeat(self.mesh.cells.shape[1] ** 2)
-        return sp.csc_array((weights, slots, np.arange(len(slots) + 1, dtype=np.int32)))
+    def stiffness(self, material: Floats) -> sp.bsr_array:
+        mesh, uses, count = self._mesh, self._uses, len(self._mesh.points)
+        points = len(mesh.cell.quadrature(mesh.cell.stiffness_order)[1])
+        gradients, volumes = np.empty((*self._cells.shape, points, 3)), np.empty((len(self._cells), points))
+
+        def integrate(cells: slice | Ints) -> None:
+            at_points, volumes[cells] = _gradients(mesh, cells)
+            gradients[cells] = at_points.transpose(0, 2, 1, 3)
+
+        threads.each(integrate, self.runs)
+        volumes *= 1 if mesh.fill is None else mesh.fill[:, None]
+        cell_starts = np.arange(0, self._cells.size + 1, self._cells.shape[1], dtype=np.int32)
+        by_cell = sp.bsr_array((gradients.reshape(-1, points, 3), self._cells.ravel(), cell_starts))
+        incidence = sp.csr_array((np.ones(uses.nnz, dtype=bool), uses.indices, uses.indptr))
+        pattern = incidence @ sp.csr_array((incidence.data, by_cell.indices, cell_starts))
+        data, columns, starts = np.empty((pattern.nnz, 9)), pattern.indices, pattern.indptr
+
+        def of_band(first: int) -> None:
+            rows = uses.indptr[first : first + _BAND + 1]
+            used, entries = slice(rows[0], rows[-1]), slice(starts[first], starts[first + len(rows) - 1])
+            weighed = by_cell.data[uses.data[used]].transpose(0, 2, 1) * volumes[uses.indices[used], None]
+            shape = 3 * (len(rows) - 1), volumes.size
+            band = sp.bsr_array((np.ascontiguousarray(weighed), uses.indices[used], rows - rows[0]), shape) @ by_cell
+            columns[entries] = band.indices
+            np.matmul(band.data.reshape(-1, 9), material, out=data[entries])
+
+        threads.each(of_band, range(0, count, _BAND))
+        return sp.bsr_array((data.reshape(-1, 3, 3), columns, starts), shape=(3 * count,) * 2)
+
+
+class _Copies:
+    """Sums over cells that each have the shape of one of the ``originals``."""
+
+    def __init__(self, mesh: Mesh, originals: Ints, shape_of: Ints) -> None:
+        self._mesh, self._originals, each_cell = mesh, originals, mesh.cells.shape[1] ** 2
+        self.runs: list[slice | Ints] = list(np.array_split(originals, 1 + len(originals) // _RUN))
+        self._indices, self._indptr, pairs, starts = _pattern(mesh)
+        columns = each_cell * shape_of.astype(np.int32)[:, None] + np.arange(each_cell, dtype=np.int32)
+        weights = np.ones(len(pairs)) if mesh.fill is None else mesh.fill[pairs // each_cell]
+        shape = len(self._indices), len(originals) * each_cell
+        self._sums = sp.csr_array((weights, columns.take(pairs), starts), shape)
+
+    def summed(self, entries: Floats) -> sp.csr_array:
+        """From a number for each pair of each original's nodes."""
+        return sp.csr_array((self._sums @ entries.ravel(), self._indices, self._indptr))
+
+    def stiffness(self, material: Floats) -> sp.bsr_array:
+        mesh, nodes = self._mesh, self._mesh.cells.shape[1]
+        at, weights = mesh.cell.quadrature(mesh.cell.stiffness_order)
+        reference = mesh.cell.shapes(at)[1]
+        in_reference = np.einsum("q,qak,qbl->abkl", weights, reference, reference).reshape(-1, 9)
+        blocks = np.empty((len(self._originals), nodes**2, 9))
+
+        def integrate(start: int) -> None:
+            cells, into = self._originals[start : start + _RUN], blocks[start : start + _RUN]
+            jacobians = mesh.jacobians(reference, cells)
+            if np.ptp(jacobians, axis=1).max() <= _SAME * mesh.size:  # Parallelepipeds: the reference cell, stretched.
+                inverse, determinant = inverses(jacobians[:, 0])
+                stretch = np.einsum("c,cki,clj->cklij", determinant, inverse, inverse).reshape(-1, 9, 9)
+                np.matmul(in_reference, stretch @ material, out=into)
+                return
+            gradients, volumes = _gradients(mesh, cells)
+            gradients = gradients.reshape(*volumes.shape, -1)
+            products = (gradients * volumes[..., None]).transpose(0, 2, 1) @ gradients
+            into[:] = products.reshape(-1, nodes, 3, nodes, 3).transpose(0, 1, 3, 2, 4).reshape(into.shape) @ material
+
+        threads.each(integrate, range(0, len(blocks), _RUN))
+        return sp.bsr_array(((self._sums @ blocks.reshape(-1, 9)).reshape(-1, 3, 3), self._indices, self._indptr))
+
+
+def _gradients(mesh: Mesh, cells: slice | Ints) -> tuple[Floats, Floats]:
+    """Of the shape functions, as (cells, Gauss points, nodes, 3); and the volume that each point stands for."""
+    at, weights = mesh.cell.quadrature(mesh.cell.stiffness_order)
+    reference = mesh.cell.shapes(at)[1]
+    inverse, determinant = inverses(mesh.jacobians(reference, cells))
+    return reference @ inverse, weights * determinant
+
+
+def _uses(mesh: Mesh) -> sp.csr_array:
+    """For each node and each of its cells, its place in the flattened cells. The conversion is a counting sort."""
+    cells = mesh.cells.astype(np.int32)
+    places, starts = np.arange(cells.size, dtype=np.int32), np.arange(0, cells.size + 1, cells.shape[1], dtype=np.int32)
+    return sp.csc_array((places, cells.ravel(), starts), (len(mesh.points), len(cells))).tocsr()
 
 
 def _pattern(mesh: Mesh) -> tuple[Ints, Ints, Ints, Ints]:
@@ -122,10 +150,8 @@ def _pattern(mesh: Mesh) -> tuple[Ints, Ints, Ints, Ints]:
 
     The pairs are numbered cell by cell. Each conversion between rows and columns is a counting sort.
     """
-    count, nodes, cells = len(mesh.points), mesh.cells.shape[1], mesh.cells.astype(np.int32)
-    places, starts = np.arange(cells.size, dtype=np.int32), np.arange(0, cells.size + 1, nodes, dtype=np.int32)
-    uses = sp.csr_array((places, cells.ravel(), starts), (len(cells), count)).tocsc()
-    pairs = (nodes**2 * uses.indices + uses.data % nodes)[:, None] + nodes * places[:nodes]
+    count, nodes, cells, uses = len(mesh.points), mesh.cells.shape[1], mesh.cells.astype(np.int32), _uses(mesh)
+    pairs = (nodes**2 * uses.indices + uses.data % nodes)[:, None] + nodes * np.arange(nodes, dtype=np.int32)
     by_row = sp.csc_array((pairs.ravel(), cells[uses.indices].ravel(), nodes * uses.indptr), (count, count)).tocsr()
     del pairs
     is_first = np.concatenate([[True], by_row.indices[1:] != by_row.indices[:-1], [True]])

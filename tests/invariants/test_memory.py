@@ -123,7 +123,8 @@ def test_long_elements_are_told_from_stout_ones(tmp_path, length, slender):
 
 
 def test_a_rounded_factor_gives_the_direct_answer(tmp_path, monkeypatch):
-    thin = fb.Model(bodies={"a": tetrahedra(tmp_path / "p.vtu", (1, 0.8, 0.003), (8, 7, 1))})
+    # In a plate of 3 mm, double precision itself leaves 3e-6 in the first frequency, whatever the solver.
+    thin = fb.Model(bodies={"a": tetrahedra(tmp_path / "p.vtu", (1, 0.8, 0.005), (8, 7, 1))})
     direct = [fb.solve(model, modes=9) for model in (thin, stack())]
     monkeypatch.setattr(solver_plan.SolverCost, "choices", lambda *_: [Method.ROUNDED_FACTOR])
     monkeypatch.setattr(cholesky, "_THREADED", 0)
