@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..mesh.bonded import BodyMesh, BondedMesh, as_bonded
+from ..mesh.mesh import Mesh
 from ..mesh.ties import Ties
 from ..solvers.dissection import Dissection, Front
 
@@ -57,8 +58,12 @@ def _incidence(mesh: BondedMesh, ties: Ties | None) -> tuple[Any, Floats]:
     return incidence @ abs(ties.spread) if ties else incidence, np.vstack(places)
 
 
+def _is_corner(mesh: Mesh) -> Bools:
+    return np.bincount(mesh.cells[:, : len(mesh.cell.corners)].ravel(), minlength=len(mesh.points)) > 0
+
+
 def dissect(mesh: BodyMesh, ties: Ties | None = None) -> Dissection:
-    """Cut the cells in two by the plane square to an axis that crosses fewest independent nodes, and so on down.
+    """Cut the cells in two by the plane square to an axis that crosses fewest independent corners, and so on down.
 
     ``ties`` replace the mesh's own, for the linear mesh of its corners.
     """
@@ -66,7 +71,8 @@ def dissect(mesh: BodyMesh, ties: Ties | None = None) -> Dissection:
     # A cell goes by its furthest corner, so that a cut is a single sheet of faces even among tetrahedra.
     if isinstance(mesh, BondedMesh) or ties:
         incidence, places = _incidence(as_bonded(mesh), ties)
-        cell_nodes = counted = _CellNodes(incidence)
+        is_corner = np.concatenate([_is_corner(piece) for piece in mesh.pieces])[ties.independent if ties else ...]
+        cell_nodes, counted = _CellNodes(incidence), _CellNodes(incidence[:, is_corner])
     else:
         corners = mesh.cells[:, : len(mesh.cell.corners)]
         places = (mesh.points @ mesh.axes.T)[corners].max(axis=1)
@@ -74,24 +80,20 @@ def dissect(mesh: BodyMesh, ties: Ties | None = None) -> Dissection:
     keys, cells = np.round(places.T / mesh.size, 12), np.arange(len(places))
     count = len(ties.independent) if ties else len(mesh.points)
     valence = np.bincount(cell_nodes.of(cells)[0], minlength=count)
-    lowest, highest = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)
+    lowest, highest = np.empty((2, 3 * count), dtype=np.int64)
     pieces: list[tuple[Ints, Ints, tuple[int, ...]]] = []
 
     def halves(members: Ints) -> tuple[Ints, Ints]:
-        best = None
-        for key in keys:
-            ranked = members[np.argsort(key[members], kind="stable")]
-            nodes, ranks = counted.of(ranked)
-            highest[nodes], lowest[nodes[::-1]] = ranks, ranks[::-1]
-            first_use, last_use = lowest[nodes] == ranks, highest[nodes] == ranks
-            separator_sizes = np.cumsum(np.bincount(ranks, first_use * 1.0 - last_use))[:-1]
-            left = np.arange(1, len(ranked))
-            cost = (separator_sizes + 1) / (left * (len(ranked) - left))
-            cut = int(cost.argmin())
-            if best is None or cost[cut] < best[0]:
-                best = cost[cut], ranked[: cut + 1], ranked[cut + 1 :]
-        assert best is not None
-        return best[1], best[2]
+        """The cells are ranked along the three axes at once, and each axis has its own copy of the nodes."""
+        size, ranked = len(members), members[np.argsort(keys[:, members], axis=1, kind="stable")]
+        nodes, ranks = counted.of(ranked.ravel())
+        nodes = nodes + (count * np.arange(3)).repeat(len(nodes) // 3)
+        uses = np.arange(len(nodes))
+        highest[nodes], lowest[nodes[::-1]] = uses, uses[::-1]
+        begun, ended = (np.bincount(ranks[end[nodes] == uses], minlength=3 * size) for end in (lowest, highest))
+        separator_sizes, left = np.cumsum(begun - ended).reshape(3, size)[:, :-1], np.arange(1, size)
+        axis, cut = divmod(int(((separator_sizes + 1) / (left * (size - left))).argmin()), size - 1)
+        return ranked[axis, : cut + 1], ranked[axis, cut + 1 :]
 
     def visit(members: Ints) -> tuple[Ints, Ints]:
         """Returns the nodes that the piece shares with the rest, and how many of its cells use each."""

@@ -134,6 +134,7 @@ class Cholesky:
     # The lower triangles of the updates are never set. What they hold is added along, and is never read.
     @np.errstate(over="ignore", invalid="ignore")
     def _factorise(self, matrix: sp.bsr_array, fronts: list[int], updates: dict[int, Floats]) -> None:
+        np.setbufsize(512)  # NumPy copies rows that are shorter than its buffer. Leaving errstate restores the size.
         place = np.zeros(len(self._order), dtype=int)
         for index, update in zip(fronts, _update_matrices(self._fronts, fronts), strict=True):
             front, nodes, rows = self._fronts[index], self._nodes[index], self._panels[index].astype(float, copy=False)
