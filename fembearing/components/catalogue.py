@@ -6,6 +6,7 @@ The built-in ones lie in ``data/``. Every row names its source, the source's edi
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -65,9 +66,11 @@ def kind_of(name: str, user_files: Sequence[Path] = ()) -> str:
 
 
 def _lookup(kind: str, name: str, user_files: Sequence[Path]) -> Row | None:
-    rows, folded = entries(kind, user_files), fold(name)
-    if row := rows.get(folded):
-        return row
+    folded, own = fold(name), [read_catalogue(path).rows[kind] for path in reversed(user_files)]
+    for rows in itertools.chain(own, (_listed(kind, file) for file in _FILES[kind])):  # No further file is read.
+        if row := rows.get(folded):
+            return row
+    rows = entries(kind, user_files)
     if kind in drive_names.KINDS:
         return drive_names.resolve(kind, name, rows)
     if kind == "section":
@@ -112,14 +115,23 @@ def is_cited(source: str) -> bool:
 
 @functools.cache
 def _built_in(kind: str) -> dict[str, Row]:
-    rows = _all_rows(kind).items()
-    return {key: row for key, row in rows if kind != "block" or not row["name"].endswith(preload_classes.UNLISTED)}
+    return {key: row for file in _FILES[kind] for key, row in _listed(kind, file).items()}
 
 
 @functools.cache
 def _all_rows(kind: str) -> dict[str, Row]:
-    found: list[Row] = []
-    for file in _FILES[kind]:
-        rows = read_catalogue(Path(__file__).parent / "data" / file).rows[kind].values()
-        found += [each for row in rows for each in preload_classes.rows_of(row)] if file in _IN_CLASSES else rows
-    return {fold(row["name"]): row for row in found}
+    return {key: row for file in _FILES[kind] for key, row in _rows_in(kind, file).items()}
+
+
+@functools.cache
+def _listed(kind: str, file: str) -> dict[str, Row]:
+    rows = _rows_in(kind, file).items()
+    return {key: row for key, row in rows if kind != "block" or not row["name"].endswith(preload_classes.UNLISTED)}
+
+
+@functools.cache
+def _rows_in(kind: str, file: str) -> dict[str, Row]:
+    rows = read_catalogue(Path(__file__).parent / "data" / file).rows[kind]
+    if file not in _IN_CLASSES:
+        return rows
+    return {fold(each["name"]): each for row in rows.values() for each in preload_classes.rows_of(row)}
