@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .. import rigid
-from ..arrays import Floats, inverses
+from ..arrays import Floats, Ints, inverses
 from ..mesh.mesh import Mesh
 from ..solvers import threads
 
@@ -61,11 +61,9 @@ def cell_errors(mesh: Mesh, tensor: Floats, displacements: Floats) -> Floats:
 
     def strains(cells: slice) -> tuple[Floats, Floats]:
         """At the corners, scaled so that a sum of squares is twice the energy density; and each cell's volume."""
-        inverse, determinant = inverses(mesh.jacobians(reference, cells))
-        gradients = (reference @ inverse).transpose(0, 1, 3, 2).reshape(len(inverse), 3 * len(at), -1)
-        displacement_gradients = gradients @ displacements[mesh.cells[cells]].reshape(len(inverse), -1, 3 * states)
-        scaled = root.reshape(6, 9) @ displacement_gradients.reshape(len(inverse), len(at), 9, states)
-        return (to_corners @ scaled.reshape(len(inverse), len(at), -1)).astype(np.float32), determinant @ weights
+        gradients, determinant = _displacement_gradients(mesh, reference, cells, displacements)
+        scaled = root.reshape(6, 9) @ gradients.reshape(*determinant.shape, 9, states)
+        return (to_corners @ scaled.reshape(*determinant.shape, -1)).astype(np.float32), determinant @ weights
 
     def energies(field: Floats, volumes: Floats) -> Floats:
         """The exact integral of a linear field's square."""
@@ -99,11 +97,20 @@ def twist_weights(mesh: Mesh, poisson: float, displacements: Floats) -> Floats:
     spanning = np.flatnonzero(np.isin(mesh.cells[:, :4], mesh.boundary).all(axis=1))
     reference = mesh.cell.shapes(mesh.cell.quadrature(mesh.cell.stiffness_order)[0])[1]
     for cells in np.array_split(spanning, 1 + len(spanning) // _CELLS_AT_ONCE) if len(spanning) else ():
-        nodes = mesh.cells[cells]
-        inverse = inverses(np.einsum("cni,qnj->cqij", mesh.points[nodes], reference))[0]
-        gradients = np.einsum("cqnj,cnis->cqijs", reference @ inverse, displacements[nodes], optimize=True)
+        gradients = _displacement_gradients(mesh, reference, cells, displacements)[0]
         strains = (gradients + gradients.swapaxes(2, 3)) / 2
         dilatation = (np.einsum("cqiis->cqs", strains) ** 2).sum(axis=1)
-        if_uniaxial = (strains**2).sum(axis=(1, 2, 3)) * (1 - 2 * poisson) ** 2 / (1 + 2 * poisson**2)
+        if_uniaxial = np.einsum("cqijs,cqijs->cs", strains, strains) * (1 - 2 * poisson) ** 2 / (1 + 2 * poisson**2)
         weights[cells] = 2 - np.minimum(dilatation / np.maximum(if_uniaxial, 1e-300), 1)
     return weights
+
+
+def _displacement_gradients(
+    mesh: Mesh, reference: Floats, cells: slice | Ints, displacements: Floats
+) -> tuple[Floats, Floats]:
+    """∂uᵢ/∂xⱼ as (cells, points, j, i, states), and the Jacobian's determinant at each point."""
+    inverse, determinant = inverses(mesh.jacobians(reference, cells))
+    shapes = (reference @ inverse).transpose(0, 1, 3, 2).reshape(len(inverse), 3 * len(reference), -1)
+    nodal = displacements[mesh.cells[cells]]
+    gradients = shapes @ nodal.reshape(*nodal.shape[:2], -1)
+    return gradients.reshape(*determinant.shape, 3, *displacements.shape[1:]), determinant

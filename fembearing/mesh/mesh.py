@@ -142,10 +142,11 @@ class Mesh:
 
     def jacobians(self, gradients: Floats, cells: slice | Ints = slice(None)) -> Floats:
         """∂x/∂ξ as (cells, points, x, ξ), given the reference gradients at some points."""
-        corners = self.points[self.cells[cells]]
-        local = (corners - corners[:, :1]).transpose(0, 2, 1)
-        flat = local.reshape(-1, local.shape[2]) @ gradients.transpose(1, 0, 2).reshape(local.shape[2], -1)
-        return flat.reshape(len(local), 3, -1, 3).transpose(0, 2, 1, 3)
+        nodes = self.points.take(self.cells[cells].T, axis=0)
+        local = np.ascontiguousarray((nodes - nodes[0]).transpose(2, 0, 1))
+        # The cells are the last axis in memory, so that arithmetic on one component runs over all of them at once.
+        flat = gradients.transpose(2, 0, 1).reshape(-1, len(nodes)) @ local
+        return flat.reshape(3, 3, len(gradients), -1).transpose(3, 2, 0, 1)
 
     def inertia(self, density: float) -> Inertia:
         at, weights = self.cell.quadrature(self.cell.mass_order)

@@ -47,7 +47,7 @@ def tangled(mesh: Mesh, margin: float = 0.0, at_nodes: bool = False) -> Bools:
     result = []
     for cells in mesh.chunks():
         volumes = determinants(mesh.jacobians(gradients, cells))
-        sizes = np.ptp(mesh.points[mesh.cells[cells, : len(cell.corners)]], axis=1).max(axis=1)
+        sizes = np.ptp(mesh.points[mesh.cells[cells, : len(cell.corners)].T], axis=0).max(axis=1)
         result.append(~(volumes.min(axis=1) > np.maximum(margin * volumes.max(axis=1), _FLAT * sizes**3)))
     return np.concatenate(result)
 
