@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..components.bolts import bolted_stiffness
 from ..fem.region import Region
 from ..mesh.bonded import BondedMesh
-from ..mesh.junctions import Junction
+from ..mesh.junctions import SOFT, Junction
 from ..model.bond import Bond
 from .drawing import Drawing
 from .geometry import RefinementZone
@@ -73,20 +73,22 @@ def junction_zones(drawing: Drawing, index: int) -> list[RefinementZone]:
     geometry, regions = drawing.parts[index].geometry, []
     axes = geometry.surface().axes
     for junction in drawing.junctions:
+        keeper, loser = (drawing.parts[piece].material.modulus for piece in junction.pieces)
+        holds_soft = bool(junction.lost) and index == junction.pieces[1] and keeper < SOFT * loser
         for pieces, interface in junction.interfaces if index in junction.pieces else ():
             shift = (interface.second.places - interface.first.places).mean(axis=0) * (index == pieces[1])
             depth = max(np.ptp(mesh.points @ mesh.axes.T, axis=0).min() for mesh in interface.meshes)
             for low, high in _clusters((interface.triangles + shift) @ axes.T, depth):
                 size = np.where(high - low > 1e-4 * (high - low).max(), high - low, 0)
                 if np.count_nonzero(size) > 1:
-                    regions.append(Region((low + high) / 2 @ axes, size, axes))
-    regions.sort(key=lambda region: -region.side * region.size.max())
+                    regions.append((Region((low + high) / 2 @ axes, size, axes), holds_soft))
+    regions.sort(key=lambda pair: -pair[0].side * pair[0].size.max())
     zones: list[RefinementZone] = []
     # The rim of a shallow overlap carries nothing.
-    for region in regions[:1] + [region for region in regions[1:] if region.side > 3 * drawing.body.gap]:
+    for region, sharp in regions[:1] + [pair for pair in regions[1:] if pair[0].side > 3 * drawing.body.gap]:
         length = float(region.size.max())
         lengthwise = max(1.5 * region.side, length / 16) * (length > _LONG * region.side)
-        zones.append(RefinementZone(region, seat=True, lengthwise=lengthwise, edges=1))
+        zones.append(RefinementZone(region, seat=True, lengthwise=lengthwise, edges=1, sharp=sharp))
     return zones
 
 

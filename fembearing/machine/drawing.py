@@ -153,7 +153,8 @@ class Drawing:
         count = len(self.parts)
         pairs = [(first, second) for first in range(count) for second in range(first)] if self.body.bonds else []
         apart = {frozenset(pair) for pair in pairs if (bond := self.stated(pair)) and bond.stiffness == 0}
-        meshes, found = junctions(meshes, self._ranking, self.body.gap, apart, trim)
+        moduli = [part.material.modulus for part in self.parts] if trim else None
+        meshes, found = junctions(meshes, self._ranking, self.body.gap, apart, moduli)
         return meshes, sorted(found, key=lambda junction: sorted(junction.pieces))
 
     def title(self, index: int) -> str:

@@ -35,6 +35,8 @@ class RefinementZone(NamedTuple):
     """For a bond or a clamp, whose stiff edges bend a thin wall sharply: the element size there, in walls."""
     coarseness: float = 1.0
     """A factor on the size of a member's elements there."""
+    sharp: bool = False
+    """Round a soft insert: elements must end at its borders, however thin that makes them."""
 
 
 class Geometry(Protocol):
@@ -119,9 +121,8 @@ class Placement(NamedTuple):
         """A patch's bounds, in the shape's own coordinates."""
         corners = (patch.region.corners() - self.shift) @ self.rotation
         square = np.abs(patch.region.axes @ self.rotation).max(axis=1).min() > 1 - 1e-9
-        return Zone(
-            corners.min(axis=0), corners.max(axis=0), patch.region.side, bool(square), patch.seat, patch.lengthwise
-        )
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        return Zone(low, high, patch.region.side, bool(square), patch.seat, patch.lengthwise, patch.sharp)
 
 
 class Boxes:
@@ -158,7 +159,7 @@ class Boxes:
     def _mesher(self, patches: Sequence[RefinementZone]) -> BoxMesher:
         """The mesher for these patches. Only the latest one is cached."""
         zones = list(map(self._placement.zone, patches))
-        key = tuple((*zone.low, *zone.high, zone.side, zone.exact, zone.seat, zone.lengthwise) for zone in zones)
+        key = tuple((*z.low, *z.high, z.side, z.exact, z.seat, z.lengthwise, z.sharp) for z in zones)
         if key not in self._meshers:
             self._meshers = {key: BoxMesher(self._solid, self._grading, zones)}
         return self._meshers[key]

@@ -151,7 +151,12 @@ class Member:
             boxes.append(box)
             at_borders.append(np.maximum(np.minimum(sizes / _AT_BORDERS, sharp), lengthwise / 2))
             inside.append(np.maximum(sizes / _INSIDE, lengthwise))
-        return Spacing(np.reshape(boxes, (-1, 2, 3)), np.reshape(at_borders, (-1, 3)), np.reshape(inside, (-1, 3)))
+        stations = tuple(
+            end for patch, box in zip(patches, boxes, strict=True) if patch.sharp for end in box[:, 0].tolist()
+        )
+        return Spacing(
+            np.reshape(boxes, (-1, 2, 3)), np.reshape(at_borders, (-1, 3)), np.reshape(inside, (-1, 3)), stations
+        )
 
 
 def section_properties(shape: Shape, torsion: float | None) -> section.SectionProperties:

@@ -52,7 +52,7 @@ class Planes:
             for zone in (zone for zone in zones if zone.exact):
                 for border in borders(zone)[axis::3]:
                     place = _snapped_to(border[0, axis], line, reach=zone.side / 1000)
-                    place = _snapped_to(place, main_line, reach=zone.side / 16)
+                    place = _snapped_to(place, main_line, reach=0 if zone.sharp else zone.side / 16)
                     if line[0] < place < line[-1]:
                         border[:, axis] = place
                         line, main_line = np.union1d(line, place), np.union1d(main_line, place)

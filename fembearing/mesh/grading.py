@@ -68,6 +68,8 @@ class Zone:
     seat: bool = False
     lengthwise: float = 0.0
     """The element length that will do along its longest side."""
+    sharp: bool = False
+    """Whether elements must end at its borders, even as slivers."""
 
 
 @dataclass(frozen=True, eq=False)

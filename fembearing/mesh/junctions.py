@@ -12,13 +12,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .. import wording
 from ..arrays import Floats, Ints
 from .contact import Interface, contact
 from .mesh import CutCells, Mesh
 from .overlap import Overlap, cell_volumes, embedded, lost_products, overlap
 
 _LEAST_FILL = 1e-3
-"""An emptied cell keeps this part of its material, so that its nodes are held."""
+"""An emptied cell keeps this part of its stiffness, or of a softer insert's, so that its nodes are held."""
+SOFT = 0.2
+"""An insert with under this part of its host's modulus is soft: a cell of the host must not reach across it."""
+_BRIDGED = 0.1
+"""A cell bridges an insert if it keeps this part of the insert's stiffness. So much of an insert's volume is noted."""
 _LONG_SHARE = 0.02
 """An overlap that takes less of a part's volume is never a long one."""
 _WIDEST_GAP = 0.1
@@ -51,9 +56,13 @@ class Junction:
 
 
 def junctions(
-    meshes: Sequence[Mesh], ranking: Sequence[int], gap: float, apart: Collection[frozenset[int]], trim: bool
+    meshes: Sequence[Mesh],
+    ranking: Sequence[int],
+    gap: float,
+    apart: Collection[frozenset[int]],
+    moduli: Sequence[float] | None,
 ) -> tuple[list[Mesh], list[Junction]]:
-    """The meshes, which ``trim`` empties of their overlaps, and their junctions.
+    """The meshes, which are emptied of their overlaps if their ``moduli`` are given, and their junctions.
 
     ``ranking`` lists the meshes from the smallest up. The pairs in ``apart`` are left alone.
     """
@@ -63,8 +72,11 @@ def junctions(
         if frozenset(pair) not in apart and distance(*(meshes[index] for index in pair)) <= gap + _slack(meshes, pair)
     ]
     lost = overlaps(dict(enumerate(meshes)), pairs)
-    if trim:
-        meshes = [_emptied(mesh, [v for pair, v in lost.items() if pair[1] == i]) for i, mesh in enumerate(meshes)]
+    if moduli:
+        meshes = [
+            _emptied(mesh, {each: moduli[keeper] / moduli[i] for (keeper, loser), each in lost.items() if loser == i})
+            for i, mesh in enumerate(meshes)
+        ]
     found = []
     for pair in pairs:
         interfaces = [(pair, embedded(meshes[pair[0]], meshes[pair[1]]))] if pair in lost else []
@@ -147,15 +159,33 @@ def _contact(
     return pair, found
 
 
-def _emptied(mesh: Mesh, lost: Sequence[Overlap]) -> Mesh:
-    if not lost:
+def _emptied(mesh: Mesh, ratios: Mapping[Overlap, float]) -> Mesh:
+    """``ratios`` has the modulus of what takes each overlap, over the mesh's own."""
+    if not ratios:
         return mesh
+    lost, least = list(ratios), _LEAST_FILL * min(1, *ratios.values())
     taken = sum(np.bincount(each.cells, each.volumes, len(mesh.cells)) for each in lost)
-    fill = np.clip(1 - taken / cell_volumes(mesh), _LEAST_FILL, 1)
+    fill = np.clip(1 - taken / cell_volumes(mesh), least, 1)
     shown = fill[mesh.outer_faces // len(mesh.cell.faces)] > _SURFACE_FILL
     groups = {name: (np.cumsum(shown) - 1)[rows[shown[rows]]] for name, rows in mesh.groups.items()}
     cut = _cut_cells(mesh, lost, fill) if any(_is_long(mesh, each) for each in lost) else None
-    return replace(mesh, fill=fill, cut=cut, outer=mesh.outer_faces[shown], groups=groups)
+    notes = (*mesh.notes, *_bridge_notes(fill, ratios))
+    return replace(mesh, fill=fill, cut=cut, outer=mesh.outer_faces[shown], groups=groups, notes=notes)
+
+
+def _bridge_notes(fill: Floats, ratios: Mapping[Overlap, float]) -> list[str]:
+    """A cell's strain cannot jump, so what is left of its material holds a soft insert that lies in it."""
+    places = []
+    for lost, ratio in ratios.items():
+        bridged = lost.volumes * (fill[lost.cells] > _BRIDGED * ratio)
+        if ratio < SOFT and bridged.sum() > _BRIDGED * lost.volumes.sum():
+            places.append(wording.millimetres(np.round(bridged @ lost.corners.mean(axis=1) / bridged.sum(), 4)))
+    note = (
+        f"its elements reach across a far softer part that overlaps it, at {' and '.join(places[:3])}. If a load must "
+        "pass through that part, the model may be several times too stiff, and --converge may not show it. "
+        "Draw the two so that they touch, and do not overlap."
+    )
+    return [note] * bool(places)
 
 
 def _is_long(mesh: Mesh, lost: Overlap) -> bool:

@@ -26,6 +26,8 @@ class Spacing:
     bounds: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))
     at_borders: Floats = field(default_factory=lambda: np.zeros((0, 3)))
     inside: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    stations: tuple[float, ...] = ()
+    """Where it must be cut along its length, even if that makes slivers."""
 
     def only(self, keep: Bools) -> Spacing:
         return replace(self, bounds=self.bounds[keep], at_borders=self.at_borders[keep], inside=self.inside[keep])
@@ -41,6 +43,8 @@ class Spacing:
         partial = (ends[:, 0] > low + slack) | (ends[:, 1] < high - slack)
         borders, sizes = ends[partial].ravel(), self.at_borders[partial, axis].repeat(2)
         cuts = [low, high]
+        for station in self.stations if axis == 0 else ():
+            cuts += [station] * bool(min(abs(station - cut) for cut in cuts) > 1e-5 * (high - low))
         for index in np.argsort(sizes, kind="stable"):
             if sizes[index] < np.inf and np.abs(borders[index] - cuts).min() > _SLIVER * min(sizes[index], largest):
                 cuts.append(borders[index])
