@@ -55,8 +55,9 @@ def estimate_convergence(solve: Callable[[Options], Result], options: Options) -
     ratio = min((fine.meshes[name].elements / size.elements) ** (1 / 3) for name, size in coarse.meshes.items())
     # Small holes keep their elements, so the count can grow by less than the sizes that matter shrink.
     remainder = 1 / (max(ratio, _REFINE) ** _ORDER - 1)
+    # The reciprocals are extrapolated. A stiffness that falls steeply would be carried to zero, or past it.
     rows = [
-        Row(name, unit, before, after, before / (after + (after - before) * remainder) - 1)
+        Row(name, unit, before, after, (before / after - 1) * (1 + remainder))
         for (name, unit, before), (_, _, after) in zip(
             *(Figures.of(each).listed(None) for each in (coarse, fine)), strict=True
         )

@@ -1,4 +1,4 @@
-"""How much of a result is owed to its meshes of tetrahedra."""
+"""How much of a result is owed to its tetrahedra, and to the bricks of its mesh files."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from ..arrays import Floats
 from ..machine.adaptivity import MODES, NOTED, REMEDY, result_errors, too_high
-from ..mesh.cells import TET10
 from .results import Mode
 
 if TYPE_CHECKING:
@@ -21,8 +20,7 @@ _TOGETHER = 12
 def result_notes(statics: Statics, modes: Sequence[Mode], shapes: Floats) -> list[str]:
     """A note on the stiffness, the frequency or the load case that owes most to the meshes, if that is much."""
     machine = statics.linear
-    meshed = machine.meshed.values()
-    bodies = [(body, index) for body in meshed for index, piece in enumerate(body.mesh.pieces) if piece.cell is TET10]
+    bodies = [(body, index) for body in machine.meshed.values() for index in body.ungraded]
     elastic = [index for index, mode in enumerate(modes) if mode.frequency]
     chosen = sorted({*elastic[:MODES], *elastic[-1:]})
     # A result's relative error is the error's energy over these. A frequency's is half its eigenvalue's.

@@ -12,6 +12,7 @@ import scipy.sparse as sp
 
 from .. import rigid
 from ..arrays import Floats, Ints, inverses
+from ..mesh.cells import TET10
 from ..mesh.mesh import Mesh
 from ..solvers import threads
 
@@ -50,39 +51,37 @@ def growth(factors: Floats) -> float:
 def cell_errors(mesh: Mesh, tensor: Floats, displacements: Floats) -> Floats:
     """The error's energy in each cell, as (cells, states).
 
-    ``displacements`` are (nodes, 3, states) on a mesh of tetrahedra, whose strain is linear in each cell.
+    ``displacements`` are (nodes, 3, states). The strain is fitted linearly between each cell's corners. That is exact
+    in a tetrahedron. In a brick it leaves out the false strains by which a thin or distorted one locks.
     """
     at, weights = mesh.cell.quadrature(mesh.cell.stiffness_order)
-    reference, states = mesh.cell.shapes(at)[1], displacements.shape[2]
-    to_corners = np.linalg.inv(np.column_stack([1 - at.sum(axis=1), at]))
-    root = rigid.psd_factor(tensor.reshape(9, 9)).reshape(6, 3, 3)
-    runs = list(mesh.chunks())
-    corners = np.unique(mesh.cells[:, :4], return_inverse=True)[1].reshape(-1, 4)
+    (values, reference), states = mesh.cell.shapes(at), displacements.shape[2]
+    linear = values @ mesh.cell.from_corners
+    to_corners = np.linalg.solve(linear.T * weights @ linear, linear.T * weights)
+    root = rigid.psd_factor(tensor.reshape(9, 9)).reshape(6, 9)
+    runs, count = list(mesh.chunks()), len(mesh.cell.corners)
+    corners = np.unique(mesh.cells[:, :count], return_inverse=True)[1].reshape(-1, count)
 
     def strains(cells: slice) -> tuple[Floats, Floats]:
-        """At the corners, scaled so that a sum of squares is twice the energy density; and each cell's volume."""
+        """At the Gauss points, scaled so that a sum of squares is twice the energy density; and their volumes."""
         gradients, determinant = _displacement_gradients(mesh, reference, cells, displacements)
-        scaled = root.reshape(6, 9) @ gradients.reshape(*determinant.shape, 9, states)
-        return (to_corners @ scaled.reshape(*determinant.shape, -1)).astype(np.float32), determinant @ weights
-
-    def energies(field: Floats, volumes: Floats) -> Floats:
-        """The exact integral of a linear field's square."""
-        squares = np.einsum("cnx,cnx->cx", field, field) + field.sum(axis=1) ** 2
-        return np.asarray(squares.reshape(len(field), 6, states).sum(axis=1) * volumes[:, None] / 40)
+        scaled = root @ gradients.reshape(*determinant.shape, 9, states)
+        return scaled.reshape(*determinant.shape, -1).astype(np.float32), determinant * weights
 
     with threads.single_blas():
         cell_strains = threads.each(strains, runs)
     averaged, nodal_volumes = np.zeros((corners.max() + 1, 6 * states)), np.zeros((corners.max() + 1, 1))
     for cells, (strain, volumes) in zip(runs, cell_strains, strict=True):
         nodes, index = np.unique(corners[cells].ravel(), return_inverse=True)
-        gather = sp.csc_array((np.repeat(volumes, 4), index, np.arange(len(index) + 1)))
-        averaged[nodes] += gather @ strain.reshape(len(index), -1)
+        gather = sp.csc_array((np.repeat(volumes.sum(axis=1), count), index, np.arange(len(index) + 1)))
+        averaged[nodes] += gather @ (to_corners @ strain).reshape(len(index), -1)
         nodal_volumes[nodes, 0] += gather.sum(axis=1)
     averaged /= nodal_volumes
 
     def of_run(index: int) -> Floats:
         strain, volumes = cell_strains[index]
-        return energies(averaged[corners[runs[index]]] - strain, volumes)
+        errors = linear @ averaged[corners[runs[index]]] - strain
+        return np.asarray((volumes[:, None] @ np.square(errors, out=errors)).reshape(-1, 6, states).sum(axis=1) / 2)
 
     return np.vstack(threads.each(of_run, range(len(runs))))
 
@@ -90,11 +89,11 @@ def cell_errors(mesh: Mesh, tensor: Floats, displacements: Floats) -> Floats:
 def twist_weights(mesh: Mesh, poisson: float, displacements: Floats) -> Floats:
     """Factors from 1 to 2 on `cell_errors`, as (cells, states), for what the estimate misses in a twisted bar.
 
-    A cell with every corner on the surface has no inner node to average at. In pure shear, its estimate is about half
-    of its error. In tension or bending the quadratic cell is nearly exact, and the factor is 1.
+    A tetrahedron with every corner on the surface has no inner node to average at. In pure shear, its estimate is
+    about half of its error. In tension or bending the quadratic cell is nearly exact, and the factor is 1.
     """
     weights = np.ones((len(mesh.cells), displacements.shape[2]))
-    spanning = np.flatnonzero(np.isin(mesh.cells[:, :4], mesh.boundary).all(axis=1))
+    spanning = np.flatnonzero(np.isin(mesh.cells[:, :4], mesh.boundary).all(axis=1) & (mesh.cell is TET10))
     reference = mesh.cell.shapes(mesh.cell.quadrature(mesh.cell.stiffness_order)[0])[1]
     for cells in np.array_split(spanning, 1 + len(spanning) // _CELLS_AT_ONCE) if len(spanning) else ():
         gradients = _displacement_gradients(mesh, reference, cells, displacements)[0]

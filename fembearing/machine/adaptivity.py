@@ -148,4 +148,4 @@ def _piece_errors(body: MeshedBody, index: int, unknowns: Floats) -> Floats:
 
 
 def _at_nodes(body: MeshedBody, index: int, unknowns: Floats) -> Floats:
-    return unknowns[as_bonded(body.mesh).spans[index]].reshape(len(body.mesh.pieces[index].points), 3, -1)
+    return body.mesh.pieces[index].at_nodes(unknowns[as_bonded(body.mesh).spans[index]])

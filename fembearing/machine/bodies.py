@@ -21,6 +21,7 @@ from ..fem.patch import Patch
 from ..fem.region import Region
 from ..fem.system import System
 from ..mesh.bonded import BodyMesh, BondedMesh, as_bonded
+from ..mesh.cells import TET10
 from ..mesh.mesh import Mesh
 from ..solvers import memory, threads
 from ..solvers.rows import Rows, Stack
@@ -205,6 +206,13 @@ class MeshedBody:
             *(f"{label}: {note}" for label, piece in pieces for note in piece.notes),
             *(remark.format(body=self.name) for remark in self.remarks),
         ]
+
+    @property
+    def ungraded(self) -> list[int]:
+        """The pieces whose accuracy no rule of meshing settles: tetrahedra, and the bricks of a mesh file."""
+        parts = self._structure.parts if self._structure else []
+        given = [index for index, part in enumerate(parts) if hasattr(part.geometry, "share")]
+        return [index for index, piece in enumerate(self.mesh.pieces) if piece.cell is TET10 or index in given]
 
     @property
     def original(self) -> MeshedBody:

@@ -28,7 +28,12 @@ class Cell:
 
     @functools.cached_property
     def nodes(self) -> Floats:
-        corners = np.array(self.corners, dtype=float)
+        return self.from_corners @ np.array(self.corners, dtype=float)
+
+    @functools.cached_property
+    def from_corners(self) -> Floats:
+        """The weights of the corners in each node of a cell whose edges are straight."""
+        corners = np.eye(len(self.corners))
         return np.vstack([corners, corners[np.array(self.edges)].mean(axis=1)])
 
     @functools.cached_property

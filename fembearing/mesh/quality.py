@@ -28,10 +28,7 @@ def oriented(mesh: Mesh) -> Mesh:
     gradients = mesh.cell.shapes(mesh.cell.nodes.mean(axis=0, keepdims=True))[1]
     # By the corners alone: a curved cell that is the right way round may still fold in its middle.
     corners = len(mesh.cell.corners)
-    edge_ends = np.array(mesh.cell.edges).T
-    corner_on_edge = (edge_ends[:, None] == np.arange(corners)[:, None]).sum(axis=0)
-    gradients[:, :corners] += 0.5 * corner_on_edge @ gradients[:, corners:]
-    gradients[:, corners:] = 0
+    gradients[:, :corners], gradients[:, corners:] = mesh.cell.from_corners.T @ gradients, 0
     reverse = determinants(mesh.jacobians(gradients))[:, 0] < 0
     return replace(mesh, cells=np.where(reverse[:, None], mesh.cells[:, mirrored(mesh.cell)], mesh.cells))
 

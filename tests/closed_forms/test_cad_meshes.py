@@ -192,6 +192,25 @@ def test_the_estimated_error_of_a_mesh_file_is_near_the_true_one(tmp_path):
     assert true > 0.04 and 0.6 < float(re.search(r"(\d+)%", note)[1]) / 100 / true < 1.6
 
 
+@pytest.mark.parametrize("jitter", [0.0, 0.4])
+def test_bricks_that_lock_are_noted_with_about_their_true_error(tmp_path, jitter):
+    """A cantilever of 400 × 40 × 3, whose upper and lower nodes are shifted along it at random."""
+    grid = skfem.MeshHex.init_tensor(np.linspace(0, 0.4, 21), np.linspace(0, 0.04, 3), np.array([0, 0.003]))
+    points = grid.p.copy()
+    points[0] += 0.02 * jitter * np.random.default_rng(0).uniform(-1, 1, grid.nvertices) * (abs(points[0] - 0.2) < 0.19)
+    model = fb.Model(
+        bodies={"b": fb.Body(mesh=skfem.MeshHex(points, grid.t), material={**vars(STEEL), "poisson": 0})},
+        joints={"root": CLAMP | {"at": (0, 0.02, 0), "size": (0, 0.05, 0.01)}},
+    )
+    result = fb.solve(model, modes=1)
+    exact = 1.8751**2 / (2 * np.pi * 0.4**2) * np.sqrt(E * 0.003**2 / 12 / 7850)
+    estimates = [float(re.search(r"(\d+)%", note)[1]) / 100 for note in result.notes if "On the mesh of b" in note]
+    true = (1 - (exact / result.frequencies[0]) ** 2) / 2
+    assert estimates == ([pytest.approx(true, rel=0.2)] if jitter else []) and (true > 0.04) == bool(jitter)
+    if jitter:
+        assert 1 < fb.converge(model, modes=1).frequency_error / (result.frequencies[0] / exact - 1) < 1.6
+
+
 @pytest.mark.parametrize(
     ("solid", "order", "noted"),
     [
