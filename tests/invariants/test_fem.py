@@ -12,6 +12,7 @@ from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 from fembearing import rigid
 from fembearing.errors import SolverError
+from fembearing.fem import assembly
 from fembearing.fem.assembly import Assembler
 from fembearing.fem.elasticity import isotropic
 from fembearing.fem.ordering import dissect
@@ -57,6 +58,21 @@ def test_assembly_equals_the_plain_vector_form(mesh):
     assert_close(assembler.stiffness(isotropic(3.0, 0.27)).toarray(), stiffness[order][:, order].toarray(), 1e-12)
     assert_close(np.kron(assembler.mass(5).toarray(), np.eye(3)), mass[order][:, order].toarray(), 1e-12)
     assert np.linalg.eigvalsh(assembler.mass(5).toarray()).min() > 0
+
+
+@pytest.mark.parametrize("bulge", [0.0, 0.01])
+def test_copies_of_a_brick_assemble_as_bricks_that_all_differ(bulge, monkeypatch):
+    """Both ways are made to work in several pieces. With a bulge, the copies are curved."""
+    monkeypatch.setattr(assembly, "_BAND", 50)
+    monkeypatch.setattr(assembly, "_RUN", 2)
+    grid = Grid((np.arange(5) / 4, *LINES[1:]), np.ones((4, 2, 2), dtype=bool)).mesh()
+    points = grid.points @ [[1, 0, 0], [0.2, 1, -0.3], [0, 0.15, 1]] + bulge * np.cos(8 * np.pi * grid.points[:, :1])
+    mesh = Mesh(points, grid.cells, HEX20, fill=np.linspace(0.1, 1, 16))
+    assert len(assembly._congruent(mesh)[0]) == 4
+    copies = Assembler(mesh)
+    monkeypatch.setattr(assembly, "_congruent", lambda _: None)
+    for matrix in (lambda each: each.mass(5), lambda each: each.stiffness(isotropic(3.0, 0.27))):
+        assert_close(matrix(copies).toarray(), matrix(Assembler(mesh)).toarray(), 1e-12)
 
 
 @pytest.mark.parametrize("seed", range(6))
