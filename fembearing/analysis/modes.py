@@ -128,7 +128,7 @@ def _motion_parts(machine: Machine, momenta: Floats) -> tuple[list[tuple[str, st
 
 
 def _with_culprits(machine: Machine, modes: list[Mode], shapes: Floats, momenta: Floats) -> list[Mode]:
-    """Add what holds the strain, where a name of motions alone would hide it or would blame a carriage's own axis."""
+    """Add what holds the strain, where a name of motions alone would hide it or blame a body's own links."""
     model = machine.model
     if not modes or not (machine.system.size > 6 * len(machine.bodies) or len(model.axes) + len(model.joints) > 1):
         return modes
@@ -143,10 +143,16 @@ def _with_culprits(machine: Machine, modes: list[Mode], shapes: Floats, momenta:
         if link.kind != "joint":
             in_axes[model.axes[link.owner].moving] += energy
 
+    seats = {name: {f"on {key}" for key, joint in model.joints.items() if joint.body == name} for name in model.bodies}
+    seated = [name for name in model.bodies if name not in in_axes and len(model.bodies) > 1]
+
     def renamed(index: int, mode: Mode) -> Mode:
         part = max(in_parts, key=lambda part: in_parts[part][index])
         idle = (prefixes[body] for body, energies in in_axes.items() if energies[index] < _BLAMED * squares[index])
         misleading = not {prefix + word for prefix in idle for word in _ON_AXIS}.isdisjoint(_leading(mode.shares))
+        # Any other body's motion points at its own joints.
+        carried = (prefixes[body] for body in seated if part not in seats[body] and part != f"{body} flexing")
+        misleading |= next(iter(mode.shares), None) in {prefix + word for prefix in carried for word in _OFF_AXIS}
         if part.endswith("flexing"):
             misleading = (misleading or in_parts[part][index] > _BENT * squares[index]) and "flexing" not in mode.name
         return replace(mode, name=f"{mode.name} ({part})") if misleading and squares[index] else mode

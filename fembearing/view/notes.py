@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 _ALIKE = {
     r"Rails are bonded to (.+) as solid steel bars: (.+ mm\))(\. .*)": "Rails are bonded to {} as solid steel bars: {}",
+    r"(.+) has no patch, so it acts on .+ mm(\. The local stiffness .*)": "Each of {} acts over a default patch",
     r"Axis ([^:]+)(: .*)": "Axes {}",
     r"Joint ([^:]+)(: .*)": "Joints {}",
     r"Axis (\S+)( .*)": "Each of the axes {}",
@@ -55,7 +56,7 @@ _ROUTINE = re.compile(
 
 
 def merged(notes: Iterable[str]) -> list[str]:
-    """Notes that differ only in the parts that they name become one."""
+    """Notes that differ only in the parts that they name, or in their default patches, become one."""
     alike: dict[tuple[str, str], dict[str, list[str]]] = {}
     for note in notes:
         matches = ((start, re.fullmatch(pattern, note)) for pattern, start in _ALIKE.items())
@@ -69,7 +70,7 @@ def merged(notes: Iterable[str]) -> list[str]:
     ]
 
 
-def warnings_and_routine(notes: Iterable[str]) -> tuple[list[str], list[str]]:
-    """The merged notes that may mean a wrong result, and the others."""
-    routine = {text: all(map(_ROUTINE.search, text.split("; "))) for text in merged(notes)}
+def warnings_and_routine(notes: Iterable[str], merge: bool = True) -> tuple[list[str], list[str]]:
+    """The notes that may mean a wrong result, and the others."""
+    routine = {text: all(map(_ROUTINE.search, text.split("; "))) for text in (merged(notes) if merge else notes)}
     return [text for text in routine if not routine[text]], [text for text in routine if routine[text]]

@@ -27,8 +27,8 @@ from .notes import warnings_and_routine
 from .report_overview import overview, verdict
 from .report_sections import cases_section, checks_section, comparison_section, stiffness_section, vibration_section
 from .servo import servo_section, unstable_banner
-from .solution import body_table, bond_table, level_words, part_table, solid_table
-from .tables import Table, number
+from .solution import body_table, bond_table, level_words, mass_words, part_table, solid_table
+from .tables import Table
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 _ASSUMPTIONS = (
@@ -73,13 +73,13 @@ def page(findings: Findings) -> str:
         "Servo loops": servo_section(findings.servo),
         "Chatter": chatter_section(findings.chatter),
         "Rigid against flexible": comparison_section(findings.comparison, solution),
-        "Estimates and assumptions": listed([*routine, *assumptions]),
+        "Estimates and assumptions": listed([*routine, *assumptions]) + _default_patches(notes),
         "The model": _model(findings),
     }
     body = "\n".join(
         f"<section><h2>{title}</h2>\n{content}</section>" for title, content in sections.items() if content
     )
-    level = f"{number(sum(solution.mass.values()))} kg; {level_words(solution)}"
+    level = f"{mass_words(solution)}; {level_words(solution)}"
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="{_POLICY}">
@@ -93,6 +93,12 @@ def page(findings: Findings) -> str:
 {remark(f"Made by fembearing {__version__}.")}
 <script>{_files("viewer.js", "report.js")}</script></body></html>
 """
+
+
+def _default_patches(notes: list[str]) -> str:
+    """Their places and sizes, which one merged warning has no room for."""
+    each = list(dict.fromkeys(note for note in notes if " has no patch, so " in note))
+    return folded("The default patches", listed(each)) if len(each) > 1 else ""
 
 
 def _files(*names: str) -> str:

@@ -15,8 +15,8 @@ from ..analysis.solution import Result
 from ..model.ranges import RIGID
 from . import sizing
 from .markup import breakable, listed, remark, shown
-from .solution import stiffness_figures
-from .summary import VISIBLE, least, least_gains
+from .solution import position_words, stiffness_figures
+from .summary import VISIBLE, least, least_gains, whole_drive_gains
 from .tables import number
 from .web_scene import scene_json
 
@@ -39,11 +39,23 @@ def best_changes(groups: dict[str, list[Share]], compliances: dict[str, float]) 
         for each in shares:
             gains.setdefault(each.part, {})[axis] = each.gain
 
-    def removed(part: str) -> float:
-        return sum(compliances[axis] * gain / (1 + gain) for axis, gain in gains[part].items())
-
     worthwhile = [part for part in gains if max(gains[part].values()) >= VISIBLE]
-    return {part: gains[part] for part in sorted(worthwhile, key=removed, reverse=True)[:3]}
+    return {part: gains[part] for part in sorted(worthwhile, key=lambda part: -_removed(gains[part], compliances))[:3]}
+
+
+def _removed(gains: dict[str, float], compliances: dict[str, float]) -> float:
+    return sum(compliances[axis] * gain / (1 + gain) for axis, gain in gains.items())
+
+
+def _whole_drives(solution: Result, point: str, compliances: dict[str, float], best: dict[str, float]) -> str:
+    """A drive's parts are ranked singly. Together they may gain more than the ``best`` change."""
+    better = []
+    for name, gains in whole_drive_gains(solution, point).items():
+        gains = {axis: gain for axis, gain in gains.items() if axis in compliances}
+        if _removed(gains, compliances) > 1.05 * _removed(best, compliances):
+            way = max(gains, key=gains.__getitem__)
+            better.append(f"{name} {100 * gains[way]:+.0f} % in {way}")
+    return shown(f"All parts of a drive together would gain more: {', '.join(better)}.") if better else ""
 
 
 def verdict(checks: Sizing | str, warnings: int, is_second: bool) -> str:
@@ -55,14 +67,7 @@ def verdict(checks: Sizing | str, warnings: int, is_second: bool) -> str:
     kind, words = checks.verdict, sizing.verdict(checks)
     if is_second and kind != "fail":
         kind, words = "none", f"Apart from that, {words.partition(': ')[2]}"
-    return f'<div class="verdict {kind}">{shown(words)}<p>{escape(_shortest_life(checks))}{link}</p></div>'
-
-
-def _shortest_life(checks: Sizing) -> str:
-    if (shortest := sizing.shortest_life(checks.checks)) is None:
-        return ""
-    life = sizing.life_shown(shortest.value)
-    return f"The shortest life is {life} km ({shortest.part}, {shortest.check})." * life[0].isdigit()
+    return f'<div class="verdict {kind}">{shown(words)}<p>{escape(sizing.shortest_life_words(checks))}{link}</p></div>'
 
 
 def _picture(solution: Result) -> str:
@@ -81,7 +86,9 @@ def _headline(solution: Result, budget: Budget | str, servo: Servo | str | None)
         content = "<h3>Stiffness</h3>" + shown("The model has no point that is held, so it has no stiffness to show.")
     else:
         servos = _servos(solution, servo)
-        content = f"<h3>Stiffness at {escape(point)}{held}</h3>{_stiffness(solution, point)}{_closed_loops(servos)}"
+        content = f"<h3>Stiffness at {escape(point)}{held}</h3>{_stiffness(solution, point)}"
+        content += remark(f"With {place}.") if (place := position_words(solution.model)) else ""
+        content += _closed_loops(servos)
         content += _changes(solution, budget, point, _left_to_loops(solution, servos, point))
     if mode := next((mode for mode in solution.modes if mode.frequency), None):
         content += f"<h3>First resonance{held}</h3>" + shown(f"{number(mode.frequency, 3)} Hz: {mode.name}")
@@ -129,8 +136,8 @@ def _left_to_loops(solution: Result, servos: dict[str, ServoDrive], point: str) 
 def _changes(solution: Result, budget: Budget | str, point: str, looped: list[str]) -> str:
     solved, held = None if isinstance(budget, str) else budget.groups.get(point), solution._stiffnesses(point)
     groups = {axis: shares for axis, shares in (solved or least_gains(solution, point)).items() if axis not in looped}
-    rows, compliances = [], {axis: 1 / stiffness for axis, stiffness in held.items()}
-    for part, gains in best_changes(groups, compliances).items():
+    rows, compliances = [], {axis: 1 / held[axis] for axis in groups}
+    for part, gains in (best := best_changes(groups, compliances)).items():
         in_turn = (gains.get(axis, 0.0) for axis in "xyz")
         cells = (f"<td>{100 * gain:+.0f} %</td>" if abs(gain) > VISIBLE else "<td>–</td>" for gain in in_turn)
         rows.append(f"<tr><td>{breakable(part)}</td>{''.join(cells)}</tr>")
@@ -138,6 +145,7 @@ def _changes(solution: Result, budget: Budget | str, point: str, looped: list[st
     gain = "gain" if solved else f"{least(solution)} gain"
     meaning = f"The {gain} in stiffness from each change alone, ranked over x, y and z."
     table = f'<table class="changes">{head}{"".join(rows)}</table>{remark(meaning)}'
+    table += _whole_drives(solution, point, compliances, next(iter(best.values()), {}))
     advice = f"In {' and '.join(looped)}, the servo loops decide: see their section."
     content = shown(advice) * bool(looped) + table * bool(rows)
     return f"<h3>The changes that would gain most</h3>{content}" if content else ""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Container
 
 from ..analysis.sizing.blocks import BlockSizing
@@ -23,6 +24,7 @@ _UNITS = {
     "rev": ("million rev", 1e-6),
 }
 _LENGTHS = ("stroke", "bore", "block spacing")
+_LIVES = ("life", "supports' life")
 _HEADLINE = ("static safety", "life", "peak torque", "RMS torque", "peak force")
 _ANSWERS = (
     "margin against stalling",
@@ -80,15 +82,39 @@ def verdict(checks: Sizing) -> str:
         lacking += f" Some input is in doubt ({named}): correct it, or list its key under confirmed."
     if failed := _failures(checks) or checks.failed:
         return f"FAIL: {len(failed)} of the checks. The worst is {in_words(failed[0])}.{lacking}"
-    lives = [row for row in checks.checks if row.check in ("life", "supports' life") and row.verdict == "no limit"]
-    shortest = min(lives, key=lambda row: (row.value or 0) / _ENDLESS[row.unit], default=None)
+    lives = [row for row in checks.checks if row.check in _LIVES and row.verdict == "no limit"]
     unasked = ""
-    if shortest and (shortest.value or 0) < _ENDLESS[shortest.unit]:
+    if shortest := _first_worn(lives, checks):
         value, _, unit = shown_figures(shortest)
         lasts = "which lasts" if shortest.check == "life" else "whose supports last"
         unasked = f" No life was asked of {shortest.part}, {lasts} {value} {unit}."
     outcome = f"INCOMPLETE: no check fails.{lacking}" if lacking else "PASS: every check that has a limit passes."
     return outcome + unasked
+
+
+def shortest_life_words(checks: Sizing) -> str:
+    """Nothing if fatigue limits no part, or if the `verdict` names that life already."""
+    lives = [row for row in checks.checks if row.check in _LIVES]
+    if (shortest := _first_worn(lives, checks)) is None or (shortest.verdict == "no limit" and not checks.failed):
+        return ""
+    (value, _, unit), seconds = shown_figures(shortest), _running_time(shortest, checks)
+    hours = f", which is {life_shown(seconds, 's')} h of running" if seconds < _ENDLESS["s"] else ""
+    return f"The shortest life is {value} {unit} ({shortest.part}, {shortest.check}){hours}."
+
+
+def _first_worn(lives: list[Row], checks: Sizing) -> Row | None:
+    """Axes travel at their own paces, so lives are compared in time if that is known for all."""
+    lives = [row for row in lives if row.value and row.value < _ENDLESS[row.unit]]
+    if all(_running_time(row, checks) < math.inf for row in lives):
+        return min(lives, key=lambda row: _running_time(row, checks), default=None)
+    return min(lives, key=lambda row: (row.value or 0) / _ENDLESS[row.unit])
+
+
+def _running_time(life: Row, checks: Sizing) -> float:
+    """Infinite if the part has no duty."""
+    of_part = {row.check: row.value for row in checks.checks if row.part == life.part}
+    running, distance = of_part.get("running life"), of_part.get("life")
+    return running * life.value / distance if running and life.value and distance and distance < math.inf else math.inf
 
 
 def check_table(rows: list[Row], title: str = "Checks", verdicts: bool = True) -> Table:

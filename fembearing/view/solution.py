@@ -12,7 +12,7 @@ from ..analysis.solution import Result
 from ..analysis.structures import BondResult
 from ..fem.section import SectionProperties
 from ..machine.properties import DriveResult
-from ..model.machine import has_control
+from ..model.machine import Model, has_control
 from ..model.ranges import RIGID
 from ..units import RPM
 from .notes import warnings_and_routine
@@ -38,12 +38,25 @@ def level_words(solution: Result) -> str:
     return f"{bodies}, {_BEARINGS[options.bearings]} per block" if solution.model.axes else bodies
 
 
+def mass_words(solution: Result) -> str:
+    carried = sum(point.mass for point in solution.model.points.values())
+    return f"{number(sum(solution.mass.values()))} kg" + f" and {carried:.4g} kg at points" * bool(carried)
+
+
+def position_words(model: Model) -> str:
+    """Where the axes stand that could stand elsewhere."""
+    places: dict[str, list[str]] = {}
+    for name, axis in model.axes.items():
+        if axis.stroke or axis.position:
+            places.setdefault(f"{1e3 * axis.position + 0.0:g} mm", []).append(name)
+    return "; ".join(f"ax{'e' if names[1:] else 'i'}s {', '.join(names)} at {at}" for at, names in places.items())
+
+
 def solution_tables(solution: Result, full: bool = False) -> list[Piece]:
     """Every note is printed, with or without ``full``."""
-    mass = number(sum(solution.mass.values()))
-    warnings, routine = warnings_and_routine(solution.notes)
+    warnings, routine = warnings_and_routine(solution.notes, merge=not full)
     summary = [
-        f"{solution.model.name or 'Model'}, {mass} kg: {level_words(solution)}",
+        f"{solution.model.name or 'Model'}, {mass_words(solution)}: {level_words(solution)}",
         stiffness_table(solution),
         gives_way_table(solution),
         case_table(solution),
@@ -128,6 +141,7 @@ def stiffness_table(solution: Result) -> Table:
         for name in sorted(solution.compliance, key=lambda name: name != main)
     ]
     title = f"Stiffness{' with the motors held' * has_control(solution.model)}, N/µm"
+    title += f" ({place})" if (place := position_words(solution.model)) else ""
     return Table(f"{title}: force over the deflection in its own direction", ["point", "x", "y", "z"], rows)
 
 

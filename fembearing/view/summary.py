@@ -36,6 +36,22 @@ def least_gains(solution: Result, point: str) -> dict[str, list[Share]]:
     return {axis: list(ranked(axis, shares)) for axis, shares in solution._shares[point].items()}
 
 
+def whole_drive_gains(solution: Result, point: str) -> dict[str, dict[str, float]]:
+    """The `least_gains` in each direction from doubling all the parts of an axis's drives."""
+    lines: dict[str, list[str]] = {}
+    for link in solution._states.network.links.values():
+        if link.kind in ("drive", "rotor"):
+            real = (line for line in link.budget_lines() if not only_stands_in([line], solution.model))
+            lines.setdefault(f"{link.owner} drive", []).extend(real)
+
+    def gain(shares: dict[str, float], labels: list[str]) -> float:
+        share = sum(shares.get(label, 0.0) for label in labels)
+        return share / (2 - share)
+
+    by_axis = solution._shares[point].items()
+    return {name: {axis: gain(shares, labels) for axis, shares in by_axis} for name, labels in lines.items()}
+
+
 def least(solution: Result) -> str:
     """The word for its `least_gains`, which are no bound if links are nonlinear."""
     return "least" if solution._is_linear else "estimated"

@@ -1,16 +1,19 @@
 """What solve prints, and the words that it uses."""
 
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from machines import driven
+from machines import driven, stack
 
 import fembearing as fb
 from fembearing.analysis.part_groups import group_of
+from fembearing.analysis.sizing.rows import at_least
 from fembearing.formats.model_file import example_path
 from fembearing.view.callouts import label_places
 from fembearing.view.notes import merged, warnings_and_routine
+from fembearing.view.sizing import shortest_life_words
 
 SLANTED = [(x, y, -y) for x in (-0.1, 0.1) for y in (-0.1, 0.1)]
 
@@ -70,6 +73,52 @@ def test_a_mode_of_the_feet_is_not_blamed_on_the_drive():
     soft, stiff = (fb.solve(on_feet(each)).modes[0] for each in ((2e5, 1e9, 1e9), (1e9, 1e9, 1e9)))
     assert soft.frequency == pytest.approx(np.sqrt(1 / (1 / 8e5 + 1 / 1e7) / 51) / (2 * np.pi), rel=0.01)
     assert soft.name.endswith(" axial (on feet)") and stiff.name.endswith(" axial")
+
+
+def test_a_mode_of_the_feet_is_not_blamed_on_the_joint_of_what_rides_on_them():
+    seat = {"body": "load", "to": "base", "at": (0, 0, 0), "stiffness": [1e9] * 3, "moment_stiffness": [1e7] * 3}
+    load = {"mass": 900, "centre": (0, 0, 0), "inertia": (9, 9, 9)}
+    model = on_feet((2e5, 1e9, 1e9)).changed({"bodies.load": load, "joints.seat": seat})
+    assert fb.solve(model).modes[0].name == "load along x (on feet)"
+    on_soft_seat = model.changed({"joints.seat.stiffness": (1e4, 1e9, 1e9)})
+    assert fb.solve(on_soft_seat).modes[0].name == "load along x"
+
+
+def test_the_position_and_the_masses_at_points_are_stated():
+    model = driven(50, stroke=(-0.1, 0.3), stiffness=1e7).changed({"axes.x.position": 0.22, "points.p.mass": 8})
+    text = str(fb.solve(model))
+    assert "N/µm (axis x at 220 mm)" in text and "50.00 kg and 8 kg at points" in text
+
+
+def test_the_shortest_life_is_that_which_ends_first():
+    def life(part, distance, hours):
+        return [at_least(part, "life", distance, 1, "m"), at_least(part, "running life", 3600 * hours, 1, "s")]
+
+    rows = [
+        *life("z.block1", 1e6, 5e5),
+        *life("x.drive", 6e6, 9000),
+        at_least("x.drive", "supports' life", 4e6, 1, "m"),
+    ]
+    words = shortest_life_words(SimpleNamespace(checks=rows, failed=[]))
+    assert words == "The shortest life is 4000 km (x.drive, supports' life), which is 6000 h of running."
+
+
+def test_a_whole_drive_is_offered_where_it_beats_every_single_change(tmp_path):
+    model = driven(50, screw={"catalogue": "SFU1605", "ends": (0.3, -0.3), "support": "BK12"})
+    fb.report(model, tmp_path / "r.html")
+    assert "All parts of a drive together would gain more: x drive +100 % in x." in (tmp_path / "r.html").read_text()
+    fb.report(driven(50, stiffness=1e7), tmp_path / "r.html")
+    assert "All parts" not in (tmp_path / "r.html").read_text()
+
+
+def test_default_patches_are_one_warning_and_each_is_there_in_full(tmp_path):
+    points = {name: {"body": "saddle", "at": (x, 0, 0.06)} for name, x in (("a", 0.3), ("b", -0.3))}
+    result = fb.solve(model := stack().changed({"points": points, "cases": {}}), modes=0)
+    each = [note for note in result.notes if "has no patch" in note]
+    assert len(each) > 1 and " ".join(str(result).split()).count("a default patch") == 1
+    fb.report(model, tmp_path / "r.html")
+    for text in (" ".join(str(result.in_full()).split()), (tmp_path / "r.html").read_text()):
+        assert all(note in text for note in each)
 
 
 def test_a_point_that_is_free_one_way_keeps_its_other_stiffnesses():
