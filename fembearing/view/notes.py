@@ -27,6 +27,7 @@ _ROUTINE = re.compile(
             "the tap test stands in for",
             "^Wherever no damping is stated",
             "^The T-slot profile .* is calibrated",
+            "^its walls and their local give are an estimate",
             r"the nut's stiffness is scaled to \S+ N/µm for its preload",
             "the motor is taken as locked",
             "the motor has no curve",
