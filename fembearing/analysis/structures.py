@@ -148,8 +148,9 @@ def _bonds(structure: Structure, flexible: bool) -> list[BondResult]:
 @functools.lru_cache(maxsize=16)
 def _notes(structure: Structure, flexible: bool) -> list[str]:
     drawing, body, notes = structure.drawing, structure.drawing.body, list(_rail_notes(structure, flexible))
-    if overlaps := [bond for bond in _bonds(structure, flexible) if bond.overlap]:
-        pairs = ", ".join(" and ".join(bond.parts) for bond in overlaps[:4]) + ", …" * (len(overlaps) > 4)
+    if any(bond.overlap for bond in _bonds(structure, flexible)):
+        overlaps = [[drawing.parts[index].label for index in each.pieces] for each in drawing.junctions if each.lost]
+        pairs = ", ".join(" displaces ".join(labels) for labels in overlaps[:4]) + ", …" * (len(overlaps) > 4)
         notes.append(f"Some parts overlap: {pairs}. That space counts once, as the smaller part's material.")
     if not flexible and (groups := wholeness.near_groups(drawing)) > 1:
         notes.append(f"{structure.name} has at least {groups} loose pieces, which are taken as one rigid body.")

@@ -11,7 +11,8 @@ from ..arrays import Floats
 from ..components.bolts import bolted_stiffness
 from ..fem.region import Region
 from ..mesh.bonded import BondedMesh
-from ..mesh.junctions import SOFT, Junction
+from ..mesh.inserts import is_unlike
+from ..mesh.junctions import Junction
 from ..model.bond import Bond
 from .drawing import Drawing
 from .geometry import RefinementZone
@@ -74,14 +75,14 @@ def junction_zones(drawing: Drawing, index: int) -> list[RefinementZone]:
     axes = geometry.surface().axes
     for junction in drawing.junctions:
         keeper, loser = (drawing.parts[piece].material.modulus for piece in junction.pieces)
-        holds_soft = bool(junction.lost) and index == junction.pieces[1] and keeper < SOFT * loser
+        sharp = bool(junction.lost) and index == junction.pieces[1] and is_unlike(keeper / loser)
         for pieces, interface in junction.interfaces if index in junction.pieces else ():
             shift = (interface.second.places - interface.first.places).mean(axis=0) * (index == pieces[1])
             depth = max(np.ptp(mesh.points @ mesh.axes.T, axis=0).min() for mesh in interface.meshes)
             for low, high in _clusters((interface.triangles + shift) @ axes.T, depth):
                 size = np.where(high - low > 1e-4 * (high - low).max(), high - low, 0)
                 if np.count_nonzero(size) > 1:
-                    regions.append((Region((low + high) / 2 @ axes, size, axes), holds_soft))
+                    regions.append((Region((low + high) / 2 @ axes, size, axes), sharp))
     regions.sort(key=lambda pair: -pair[0].side * pair[0].size.max())
     zones: list[RefinementZone] = []
     # The rim of a shallow overlap carries nothing.

@@ -36,7 +36,7 @@ class RefinementZone(NamedTuple):
     coarseness: float = 1.0
     """A factor on the size of a member's elements there."""
     sharp: bool = False
-    """Round a soft insert: elements must end at its borders, however thin that makes them."""
+    """Round an insert of a very different modulus: elements must end at its borders, however thin that makes them."""
 
 
 class Geometry(Protocol):

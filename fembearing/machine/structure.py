@@ -240,7 +240,8 @@ class Structure:
             modulus = min(self.parts[index].material.modulus for index in junction.pieces)
             bond = self.drawing.stated(junction.pieces) if max(junction.pieces) < len(hosts) else None
             stated.get(bond, others).append(bonding.junction_springs(self.drawing, mesh, junction, modulus))
-        return self._gathered(pieces, (*(sp.csr_array(sp.vstack(rows)) for rows in stated.values()), *others))
+        none = sp.csr_array((0, mesh.unknowns))  # A third part may fill all the space between two that overlap.
+        return self._gathered(pieces, (*(sp.csr_array(sp.vstack(rows or [none])) for rows in stated.values()), *others))
 
     def _gathered(self, pieces: Sequence[Mesh], springs: tuple[sp.csr_array, ...] = ()) -> BondedMesh:
         rails = {index: part.geometry for index, part in enumerate(self._solid) if index >= len(self.drawing.parts)}

@@ -12,18 +12,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import wording
 from ..arrays import Floats, Ints
+from . import inserts
 from .contact import Interface, contact
 from .mesh import CutCells, Mesh
 from .overlap import Overlap, cell_volumes, embedded, lost_products, overlap
 
 _LEAST_FILL = 1e-3
 """An emptied cell keeps this part of its stiffness, or of a softer insert's, so that its nodes are held."""
-SOFT = 0.2
-"""An insert with under this part of its host's modulus is soft: a cell of the host must not reach across it."""
-_BRIDGED = 0.1
-"""A cell bridges an insert if it keeps this part of the insert's stiffness. So much of an insert's volume is noted."""
 _LONG_SHARE = 0.02
 """An overlap that takes less of a part's volume is never a long one."""
 _WIDEST_GAP = 0.1
@@ -79,7 +75,11 @@ def junctions(
         ]
     found = []
     for pair in pairs:
-        interfaces = [(pair, embedded(meshes[pair[0]], meshes[pair[1]]))] if pair in lost else []
+        buried = embedded(meshes[pair[0]], meshes[pair[1]]) if pair in lost else None
+        keepers = [keeper for keeper, loser in lost if loser == pair[1]]
+        if buried and moduli and any(inserts.is_unlike(moduli[keeper] / moduli[pair[1]]) for keeper in keepers):
+            buried = inserts.where_backed(buried, [meshes[keeper] for keeper in keepers if keeper != pair[0]])
+        interfaces = [(pair, buried)]
         interfaces.append(_contact(meshes, pair, gap, apart=pair in lost))
         if real := [(order, interface) for order, interface in interfaces if interface and interface.areas.any()]:
             found.append(Junction(pair, real, lost.get(pair)))
@@ -169,23 +169,8 @@ def _emptied(mesh: Mesh, ratios: Mapping[Overlap, float]) -> Mesh:
     shown = fill[mesh.outer_faces // len(mesh.cell.faces)] > _SURFACE_FILL
     groups = {name: (np.cumsum(shown) - 1)[rows[shown[rows]]] for name, rows in mesh.groups.items()}
     cut = _cut_cells(mesh, lost, fill) if any(_is_long(mesh, each) for each in lost) else None
-    notes = (*mesh.notes, *_bridge_notes(fill, ratios))
+    notes = (*mesh.notes, *inserts.notes(mesh, fill, ratios))
     return replace(mesh, fill=fill, cut=cut, outer=mesh.outer_faces[shown], groups=groups, notes=notes)
-
-
-def _bridge_notes(fill: Floats, ratios: Mapping[Overlap, float]) -> list[str]:
-    """A cell's strain cannot jump, so what is left of its material holds a soft insert that lies in it."""
-    places = []
-    for lost, ratio in ratios.items():
-        bridged = lost.volumes * (fill[lost.cells] > _BRIDGED * ratio)
-        if ratio < SOFT and bridged.sum() > _BRIDGED * lost.volumes.sum():
-            places.append(wording.millimetres(np.round(bridged @ lost.corners.mean(axis=1) / bridged.sum(), 4)))
-    note = (
-        f"its elements reach across a far softer part that overlaps it, at {' and '.join(places[:3])}. If a load must "
-        "pass through that part, the model may be several times too stiff, and --converge may not show it. "
-        "Draw the two so that they touch, and do not overlap."
-    )
-    return [note] * bool(places)
 
 
 def _is_long(mesh: Mesh, lost: Overlap) -> bool:

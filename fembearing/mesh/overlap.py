@@ -135,6 +135,14 @@ def embedded(mesh: Mesh, host: Mesh) -> Interface | None:
     return Interface((mesh, host), here.rows(found), there.rows(found), areas[found], pieces[..., 2:])
 
 
+def contains(mesh: Mesh, points: Floats) -> Bools:
+    """Which of some points lie in a mesh or on it."""
+    boxes = bounds.enclosing(mesh.points[mesh.cells] @ mesh.axes.T)
+    boxes += 0.1 * bounds.sizes(boxes)[:, None] * [[-1], [1]]  # A curved cell may reach past its nodes.
+    point, cell = bounds.touching((points @ mesh.axes.T)[:, None].repeat(2, axis=1), boxes)
+    return np.bincount(point[_holds(mesh, cell, points[point], slack=1e-9)], minlength=len(points)) > 0
+
+
 def _cells_near(mesh: Mesh, box: Floats) -> Ints:
     nodes, slack = mesh.points[mesh.cells], 1e-5 * mesh.size
     low, high = nodes.min(axis=1) - slack, nodes.max(axis=1) + slack
@@ -205,7 +213,7 @@ def _natural(mesh: Mesh, cells: Ints, points: Floats) -> tuple[Floats, Bools]:
     return at, ~np.isin(np.arange(len(cells)), active)
 
 
-def _holds(mesh: Mesh, cells: Ints, points: Floats) -> Bools:
+def _holds(mesh: Mesh, cells: Ints, points: Floats, slack: float = 0.0) -> Bools:
     at, found = _natural(mesh, cells, points)
     highest = at.sum(axis=1) if len(mesh.cell.corners) == 4 else at.max(axis=1)
-    return np.asarray(found & (at.min(axis=1) > 0) & (highest < 1))
+    return np.asarray(found & (at.min(axis=1) > -slack) & (highest < 1 + slack))
