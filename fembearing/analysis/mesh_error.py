@@ -9,16 +9,19 @@ import numpy as np
 
 from ..arrays import Floats
 from ..machine.adaptivity import MODES, NOTED, REMEDY, result_errors, too_high
+from ..mesh.mesh import Mesh
 from .results import Mode
 
 if TYPE_CHECKING:
     from .statics import Statics
 _TOGETHER = 12
 """States whose strains are held at one time."""
+_FEW, _LONG = 200, 0.3
+"""Cells; and a length: of an element over its part's, and of a part over its body's."""
 
 
 def result_notes(statics: Statics, modes: Sequence[Mode], shapes: Floats) -> list[str]:
-    """A note on the stiffness, the frequency or the load case that owes most to the meshes, if that is much."""
+    """A note on the stiffness and the frequency that owe most to the meshes, if that is much."""
     machine = statics.linear
     bodies = [(body, index) for body in machine.meshed.values() for index in body.ungraded]
     elastic = [index for index, mode in enumerate(modes) if mode.frequency]
@@ -46,9 +49,20 @@ def result_notes(statics: Statics, modes: Sequence[Mode], shapes: Floats) -> lis
             run = slice(start, start + _TOGETHER)
             body_errors[run] = result_errors(body, piece, states[:, run])
     parts /= list(energies.values())
-    worst = int(parts.sum(axis=0).argmax())
-    if not (error := parts[:, worst].sum()) > NOTED:
-        return []
-    body, piece = bodies[parts[:, worst].argmax()]
-    name = body.labels[piece]
-    return [f"On the mesh of {name}, {list(energies)[worst]} is {too_high(error, 'high')}. {REMEDY}"]
+    notes, names, errors = [], list(energies), parts.sum(axis=0)
+    for kind in ("the stiffness", "the frequency"):
+        worst = int((errors * [name.startswith(kind) for name in names]).argmax())
+        if names[worst].startswith(kind) and errors[worst] > NOTED:
+            body, piece = bodies[parts[:, worst].argmax()]
+            notes.append(f"On the mesh of {body.labels[piece]}, {names[worst]} is {too_high(errors[worst], 'high')}.")
+    if few := [body.labels[piece] for body, piece in bodies if _has_few_cells(body.mesh.pieces[piece], body.mesh.size)]:
+        notes.append(f"With as few elements as in {', '.join(few)}, an error of up to 40 % may go unseen.")
+    return [" ".join([*notes, REMEDY])] if notes else []
+
+
+def _has_few_cells(piece: Mesh, body_size: float) -> bool:
+    """The estimate compares neighbouring cells, and so needs several along a part. A small part matters little."""
+    if len(piece.cells) > _FEW:
+        return False
+    edges = np.diff(piece.points[piece.cells[:, np.array(piece.cell.edges)]], axis=2)
+    return bool(piece.size > _LONG * body_size and (edges**2).sum(axis=3).max() > (_LONG * piece.size) ** 2)

@@ -192,6 +192,20 @@ def test_the_estimated_error_of_a_mesh_file_is_near_the_true_one(tmp_path):
     assert true > 0.04 and 0.6 < float(re.search(r"(\d+)%", note)[1]) / 100 / true < 1.6
 
 
+def test_a_high_mode_hides_no_stiffness_and_a_mesh_too_coarse_to_judge_is_noted():
+    def note(count):
+        grid = skfem.MeshTet.init_tensor(np.linspace(0, 0.3, count + 1), np.array([0, 0.02]), np.array([0, 0.01]))
+        model = fb.Model(
+            bodies={"b": fb.Body(mesh=grid, material=STEEL)},
+            joints={"root": CLAMP | {"at": (0, 0.01, 0.005), "size": (0, 0.03, 0.03)}},
+            points={"tip": {"body": "b", "at": (0.3, 0, 0), "patch": {"centre": (0.3, 0, 0), "size": (0, 0.1, 0.1)}}},
+        )
+        return " ".join(fb.solve(model).notes)
+
+    assert "as few elements as in b" in note(1) and "as few" not in note(6)
+    assert all(words in note(2) for words in ("the stiffness at tip", "the frequency of mode"))
+
+
 @pytest.mark.parametrize("jitter", [0.0, 0.4])
 def test_bricks_that_lock_are_noted_with_about_their_true_error(tmp_path, jitter):
     """A cantilever of 400 × 40 × 3, whose upper and lower nodes are shifted along it at random."""
