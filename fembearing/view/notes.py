@@ -72,6 +72,7 @@ def merged(notes: Iterable[str]) -> list[str]:
 
 
 def warnings_and_routine(notes: Iterable[str], merge: bool = True) -> tuple[list[str], list[str]]:
-    """The notes that may mean a wrong result, and the others."""
+    """The notes that may mean a wrong result, those on a catalogue's row last; and the others."""
     routine = {text: all(map(_ROUTINE.search, text.split("; "))) for text in (merged(notes) if merge else notes)}
-    return [text for text in routine if not routine[text]], [text for text in routine if routine[text]]
+    warnings = sorted((text for text in routine if not routine[text]), key=lambda text: bool(_ROUTINE.search(text)))
+    return warnings, [text for text in routine if routine[text]]

@@ -87,7 +87,7 @@ def verdict(checks: Sizing) -> str:
     if shortest := _first_worn(lives, checks):
         value, _, unit = shown_figures(shortest)
         lasts = "which lasts" if shortest.check == "life" else "whose supports last"
-        unasked = f" No life was asked of {shortest.part}, {lasts} {value} {unit}."
+        unasked = f" No life was asked of {shortest.part}, {lasts} {value} {unit}{_hours(shortest, checks)}."
     outcome = f"INCOMPLETE: no check fails.{lacking}" if lacking else "PASS: every check that has a limit passes."
     return outcome + unasked
 
@@ -97,9 +97,13 @@ def shortest_life_words(checks: Sizing) -> str:
     lives = [row for row in checks.checks if row.check in _LIVES]
     if (shortest := _first_worn(lives, checks)) is None or (shortest.verdict == "no limit" and not checks.failed):
         return ""
-    (value, _, unit), seconds = shown_figures(shortest), _running_time(shortest, checks)
-    hours = f", which is {life_shown(seconds, 's')} h of running" if seconds < _ENDLESS["s"] else ""
-    return f"The shortest life is {value} {unit} ({shortest.part}, {shortest.check}){hours}."
+    value, _, unit = shown_figures(shortest)
+    return f"The shortest life is {value} {unit} ({shortest.part}, {shortest.check}){_hours(shortest, checks)}."
+
+
+def _hours(life: Row, checks: Sizing) -> str:
+    seconds = _running_time(life, checks)
+    return f", or {life_shown(seconds, 's')} h of running" if seconds < _ENDLESS["s"] else ""
 
 
 def _first_worn(lives: list[Row], checks: Sizing) -> Row | None:

@@ -100,7 +100,7 @@ def test_the_shortest_life_is_that_which_ends_first():
         at_least("x.drive", "supports' life", 4e6, 1, "m"),
     ]
     words = shortest_life_words(SimpleNamespace(checks=rows, failed=[]))
-    assert words == "The shortest life is 4000 km (x.drive, supports' life), which is 6000 h of running."
+    assert words == "The shortest life is 4000 km (x.drive, supports' life), or 6000 h of running."
 
 
 def test_a_whole_drive_is_offered_where_it_beats_every_single_change(tmp_path):
