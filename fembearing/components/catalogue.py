@@ -66,8 +66,9 @@ def kind_of(name: str, user_files: Sequence[Path] = ()) -> str:
 
 
 def _lookup(kind: str, name: str, user_files: Sequence[Path]) -> Row | None:
-    folded, own = fold(name), [read_catalogue(path).rows[kind] for path in reversed(user_files)]
-    for rows in itertools.chain(own, (_listed(kind, file) for file in _FILES[kind])):  # No further file is read.
+    folded, own = fold(name), [read_catalogue(path).rows[kind] for path in user_files]
+    built_in = (_listed(kind, file) for file in _FILES[kind])  # No file is read past the one that has the name.
+    for rows in itertools.chain(reversed(own), built_in):
         if row := rows.get(folded):
             return row
     rows = entries(kind, user_files)

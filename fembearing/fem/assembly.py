@@ -62,11 +62,12 @@ class _Products:
 
     def stiffness(self, material: Floats) -> sp.bsr_array:
         mesh, uses, count = self._mesh, self._uses, len(self._mesh.points)
-        points = len(mesh.cell.quadrature(mesh.cell.stiffness_order)[1])
+        at, weights = mesh.cell.quadrature(mesh.cell.stiffness_order)
+        reference, points = mesh.cell.shapes(at)[1], len(at)
         gradients, volumes = np.empty((*self._cells.shape, points, 3)), np.empty((len(self._cells), points))
 
         def integrate(cells: slice | Ints) -> None:
-            at_points, volumes[cells] = _gradients(mesh, cells)
+            at_points, volumes[cells] = _gradients(mesh.jacobians(reference, cells), reference, weights)
             gradients[cells] = at_points.transpose(0, 2, 1, 3)
 
         threads.each(integrate, self.runs)
@@ -121,7 +122,7 @@ class _Copies:
                 stretch = np.einsum("c,cki,clj->cklij", determinant, inverse, inverse).reshape(-1, 9, 9)
                 np.matmul(in_reference, stretch @ material, out=into)
                 return
-            gradients, volumes = _gradients(mesh, cells)
+            gradients, volumes = _gradients(jacobians, reference, weights)
             gradients = gradients.reshape(*volumes.shape, -1)
             products = (gradients * volumes[..., None]).transpose(0, 2, 1) @ gradients
             into[:] = products.reshape(-1, nodes, 3, nodes, 3).transpose(0, 1, 3, 2, 4).reshape(into.shape) @ material
@@ -130,11 +131,9 @@ class _Copies:
         return sp.bsr_array(((self._sums @ blocks.reshape(-1, 9)).reshape(-1, 3, 3), self._indices, self._indptr))
 
 
-def _gradients(mesh: Mesh, cells: slice | Ints) -> tuple[Floats, Floats]:
+def _gradients(jacobians: Floats, reference: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Of the shape functions, as (cells, Gauss points, nodes, 3); and the volume that each point stands for."""
-    at, weights = mesh.cell.quadrature(mesh.cell.stiffness_order)
-    reference = mesh.cell.shapes(at)[1]
-    inverse, determinant = inverses(mesh.jacobians(reference, cells))
+    inverse, determinant = inverses(jacobians)
     return reference @ inverse, weights * determinant
 
 

@@ -16,7 +16,7 @@ from ..arrays import Floats
 from .clipping import unit
 from .contact import Interface
 from .mesh import Mesh
-from .overlap import Overlap, cell_volumes, contains
+from .overlap import Overlap, contains
 
 _SOFT, _VERY_STIFF = 0.3, 20.0
 """An insert's modulus over its host's. Aluminium in steel is not soft, nor is steel in polymer concrete very stiff."""
@@ -45,10 +45,9 @@ def where_backed(buried: Interface, others: Sequence[Mesh]) -> Interface:
     return replace(buried, first=here.rows(backed), second=buried.second.rows(backed), areas=buried.areas[backed])
 
 
-def notes(host: Mesh, fill: Floats, ratios: Mapping[Overlap, float]) -> list[str]:
-    """``ratios`` has the modulus of what takes each overlap, over the host's."""
+def notes(volumes: Floats, fill: Floats, ratios: Mapping[Overlap, float]) -> list[str]:
+    """On a host with these cell ``volumes``. ``ratios`` has the modulus of what takes each overlap, over its own."""
     places: dict[str, list[str]] = {}
-    volumes = cell_volumes(host)
     for lost, ratio in ratios.items():
         cells, taken = np.unique(lost.cells), lost.volumes.sum()
         if ratio < _SOFT:

@@ -165,11 +165,12 @@ def _emptied(mesh: Mesh, ratios: Mapping[Overlap, float]) -> Mesh:
         return mesh
     lost, least = list(ratios), _LEAST_FILL * min(1, *ratios.values())
     taken = sum(np.bincount(each.cells, each.volumes, len(mesh.cells)) for each in lost)
-    fill = np.clip(1 - taken / cell_volumes(mesh), least, 1)
+    volumes = cell_volumes(mesh)
+    fill = np.clip(1 - taken / volumes, least, 1)
     shown = fill[mesh.outer_faces // len(mesh.cell.faces)] > _SURFACE_FILL
     groups = {name: (np.cumsum(shown) - 1)[rows[shown[rows]]] for name, rows in mesh.groups.items()}
     cut = _cut_cells(mesh, lost, fill) if any(_is_long(mesh, each) for each in lost) else None
-    notes = (*mesh.notes, *inserts.notes(mesh, fill, ratios))
+    notes = (*mesh.notes, *inserts.notes(volumes, fill, ratios))
     return replace(mesh, fill=fill, cut=cut, outer=mesh.outer_faces[shown], groups=groups, notes=notes)
 
 

@@ -41,7 +41,7 @@ def subdivided(mesh: Mesh) -> Mesh:
         children = np.abs(places[:, :, None] - reference).sum(axis=3).argmin(axis=2)
     fine = quadratic(np.zeros((nodes.max() + 1, 3)), nodes[:, children].reshape(8 * count, -1), cell)
     within = reference[children]
-    within = np.concatenate([within, within[:, np.array(cell.edges)].mean(axis=2)], axis=1)
+    within = cell.from_corners @ within
     fine.points[fine.cells.reshape(count, -1)] = cell.shapes(within.reshape(-1, 3))[0] @ mesh.points[mesh.cells]
 
     # Each child's outer face lies in one face of its parent.

@@ -31,7 +31,7 @@ def least_gains(solution: Result, point: str) -> dict[str, list[Share]]:
         members = grouped(shares, model)
         for name, share in group_shares(shares, model).items():
             is_rigid = only_stands_in(members[name], model, share / stiffness[axis])
-            yield Share(name, share, 0.0 if is_rigid else share / (2 - share))
+            yield Share(name, share, 0.0 if is_rigid else _least_gain(share))
 
     return {axis: list(ranked(axis, shares)) for axis, shares in solution._shares[point].items()}
 
@@ -45,11 +45,14 @@ def whole_drive_gains(solution: Result, point: str) -> dict[str, dict[str, float
             lines.setdefault(f"{link.owner} drive", []).extend(real)
 
     def gain(shares: dict[str, float], labels: list[str]) -> float:
-        share = sum(shares.get(label, 0.0) for label in labels)
-        return share / (2 - share)
+        return _least_gain(sum(shares.get(label, 0.0) for label in labels))
 
     by_axis = solution._shares[point].items()
     return {name: {axis: gain(shares, labels) for axis, shares in by_axis} for name, labels in lines.items()}
+
+
+def _least_gain(share: float) -> float:
+    return share / (2 - share)
 
 
 def least(solution: Result) -> str:
